@@ -6,4 +6,4 @@ if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 7))' 2>/dev/null;
   echo "unblur: $python is missing or too old. Install Python 3.10 or later, and name it in the variable PYTHON." >&2
   exit 1
 fi
-exec "$python" -I "$(dirname "$0")/core/unblur/installer/bootstrap.py"
+exec "$python" -I "$(dirname "$0")/core/unblur/installer/bootstrap.py" "$@"

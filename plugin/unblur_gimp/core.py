@@ -7,11 +7,10 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import IO, Any
 
 from .errors import Failure
-from .installation import FOLDER, HOW_TO_MEND, INSTALLATION
+from .installation import HOW_TO_MEND, INSTALLATION
 
 Message = dict[str, Any]
 Progress = Callable[[float], None]
@@ -27,9 +26,9 @@ class Core:
             raise Failure(
                 f"Unblur cannot reach its core: installation.json is missing or damaged. {HOW_TO_MEND}"
             )
+        command, folder = _launch()
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._greeted = False
-        command, folder = _launch()
         try:
             self._process = subprocess.Popen(
                 [*command, "-m", "unblur.bridge"],
@@ -122,11 +121,16 @@ class Core:
         )
 
 
-def _launch() -> tuple[list[str], Path | None]:
+def _launch() -> tuple[list[str], str | None]:
     """The Python to start, and the folder to start it in."""
+    if os.environ.get("SNAP_NAME", "").startswith("gimp"):
+        raise Failure(
+            "This GIMP is a Snap, which may not start Unblur's core. Install GIMP 3 as a Flatpak, "
+            "an AppImage or your distribution's package, and run: unblur-setup install"
+        )
     if os.environ.get("FLATPAK_ID", "").startswith("org.gimp."):
-        # The sandbox cannot run the private Python, so the installer leaves a core there for ours.
-        return [sys.executable, "-Es"], FOLDER / "sandbox"
+        # The sandbox cannot run the private Python, so the installer leaves a core for ours.
+        return [sys.executable, "-Es"], INSTALLATION.get("sandbox")
     return [INSTALLATION["python"], "-I"], None
 
 

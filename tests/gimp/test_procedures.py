@@ -94,6 +94,12 @@ def test_an_unreachable_core_says_how_to_mend_it(gimp, profile, damage):
     assert np.array_equal(gimp.pixels(), page())
 
 
+def test_inside_a_snap_it_names_a_gimp_that_works(gimp_console, gimp_environment):
+    script = "(python-fu-unblur-batch #:run-mode RUN-NONINTERACTIVE)"
+    batch = ("-i", "--batch-interpreter=plug-in-script-fu-eval", "-b", script, "--quit")
+    assert "as a Flatpak" in run(*gimp_console, *batch, env=gimp_environment | {"SNAP_NAME": "gimp"}).stderr
+
+
 def test_script_fu_gets_the_figures(gimp_console, gimp_environment):
     script = """
         (let* ((image (car (gimp-image-new 64 64 RGB)))

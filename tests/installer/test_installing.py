@@ -1,14 +1,16 @@
 """Installing as a new user does. These tests fetch packages."""
 
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
+from urllib.request import url2pathname
 
 import pytest
 
 from tests.users import CHECKOUT, run, user_environment
-from unblur.installer import bootstrap
+from unblur.installer import bootstrap, libraries
 from unblur.installer.gimps import find_gimps, usable
 
 FLATPAK = """#!/bin/sh
@@ -43,7 +45,7 @@ def environment(home, tmp_path_factory):
 
 @pytest.fixture
 def checkout(tmp_path):
-    ignored = shutil.ignore_patterns(".*", "__pycache__", "tests", "docs")
+    ignored = shutil.ignore_patterns(".*", "__pycache__", "tests", "manual.html")
     return shutil.copytree(CHECKOUT, tmp_path / "the checkout", ignore=ignored)
 
 
@@ -77,11 +79,26 @@ def test_install_upgrade_fail_and_uninstall(home, environment, checkout):
         commands / "unblur", picture, "-o", home / "out.tif", "--plot", home / "plot.png", env=environment
     )
     check_the_chain(commands / "unblur-setup", environment)
+    installed = succeed((commands / "unblur").resolve().with_name("pip"), "freeze").replace("_", "-").lower()
+    for library in libraries.requirements("formats", "plot"):
+        assert re.match(r"[\w-]+", library)[0] + "==" in installed
     succeed(commands / "unblur-setup", "uninstall", env=environment)
     assert not [path for path in home.rglob("*") if "unblur" in path.name]
 
 
+def check_the_manual(home, environment):
+    address = succeed("unblur", "--help", env=environment).split()[-1]
+    manual = Path(url2pathname(address.removeprefix("file://"))).read_text("utf-8")
+    assert "A late addition" in manual
+    assert all(f'<section id="{page.stem}">' in manual for page in CHECKOUT.glob("docs/*.md"))
+    assert set(re.findall(r'href="(?!http)#?(.*?)"', manual)) <= set(re.findall(r' id="(.*?)"', manual))
+    assert set(re.findall(r' src="(.{11})', manual)) == {"data:image/"}
+    for script in home.rglob("plug-ins/unblur/unblur.py"):
+        assert script.with_name("manual.html").read_text("utf-8") == manual
+
+
 def test_a_wheel_with_pip(home, environment, checkout):
+    (checkout / "docs/late.md").write_text("# A late addition")
     succeed(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", home, checkout, env=environment)
     shutil.rmtree(checkout)
     succeed(sys._base_executable, "-m", "venv", home / "venv")
@@ -90,6 +107,7 @@ def test_a_wheel_with_pip(home, environment, checkout):
     environment["PATH"] = f"{home}/venv/bin{os.pathsep}{environment['PATH']}"
     succeed("unblur-setup", "install", cwd=home, env=environment)
     check_the_chain("unblur-setup", environment)
+    check_the_manual(home, environment)
     for gimp in usable(find_gimps())[:1]:
         script = """(let ((image (car (gimp-image-new 9 9 RGB))))
             (gimp-image-insert-layer image (car (gimp-layer-new image "" 9 9 RGB-IMAGE 100 0)) 0 0)
@@ -133,6 +151,10 @@ def test_a_flatpak_gets_a_core_for_its_own_python(home, environment, gimp_consol
     setup = Path(sys.executable).with_name("unblur-setup")
     succeed(setup, "install", env=environment)
     assert "/sandbox" in succeed(setup, "check", env=environment)
+
+    # A newer GIMP carries over only five levels of the profile.
+    (profile,) = home.glob(".config/GIMP/3.*")
+    assert max(len(path.relative_to(profile).parts) for path in profile.glob("plug-ins/**/*.py")) <= 5
 
     # Inside the sandbox the private Python is out of reach.
     installation = next(home.rglob("installation.json"))

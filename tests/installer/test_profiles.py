@@ -3,10 +3,13 @@
 import json
 import os
 import sys
+import tempfile
+import zipfile
+from pathlib import Path
 
 import pytest
 
-from unblur.installer import gimps, register
+from unblur.installer import bootstrap, gimps, libraries, places, register
 from unblur.installer.main import main
 
 
@@ -19,7 +22,7 @@ def home(tmp_path, monkeypatch):
     for name, folder in (variables | {"PROGRAMFILES": "../Program Files"}).items():
         (home / folder).mkdir(parents=True, exist_ok=True)
         monkeypatch.setenv(name, str((home / folder).resolve()))
-    monkeypatch.setattr(gimps, "PLATFORM", "linux")
+    monkeypatch.setattr(places, "PLATFORM", "linux")
     return home
 
 
@@ -38,13 +41,17 @@ def registered(home):
     ("platform", "program", "profiles"),
     [
         ("linux", "bin/gimp-console-3.2", ".config/GIMP"),
+        ("linux", "Applications/GIMP-3.2.4-x86_64.AppImage", ".config/GIMP"),
+        ("linux", "opt/gimp-3.2/bin/gimp-console", ".config/GIMP"),
         ("darwin", "Applications/GIMP.app/Contents/MacOS/gimp-console", "Library/Application Support/GIMP"),
         ("win32", "../Program Files/GIMP 3/bin/gimp-console-3.2.exe", "AppData/Roaming/GIMP"),
         ("win32", "AppData/Local/Programs/GIMP 3/bin/gimp-console-3.2.exe", "AppData/Roaming/GIMP"),
+        ("win32", "AppData/Local/Microsoft/WindowsApps/gimp-3.2.exe", "AppData/Roaming/GIMP"),
+        ("win32", "Desktop/GIMP 3/bin/gimp-console-3.2.exe", "AppData/Roaming/GIMP"),
     ],
 )
 def test_each_profile_is_found_even_if_gimp_never_ran(home, monkeypatch, platform, program, profiles):
-    monkeypatch.setattr(gimps, "PLATFORM", platform)
+    monkeypatch.setattr(places, "PLATFORM", platform)
     pretend_gimp(home / program, "3.2.4")
     for version in ("2.10", "3.0", "3.10", "3.0.backup"):
         (home / profiles / version).mkdir(parents=True)
@@ -79,6 +86,80 @@ def test_without_gimp_3_it_says_so(home, capsys, version, words):
     assert words in printed
     assert "through the unblur command: R = 10." in printed
     assert not registered(home)
+
+
+@pytest.mark.parametrize("named", ["my tools/paint/bin/gimp-console", "my tools/paint"])
+def test_a_gimp_that_the_user_names_is_remembered(home, capsys, named):
+    assert main(["install", "--gimp", str(home / named)]) == 1
+    assert "no GIMP answers at" in capsys.readouterr().err
+    pretend_gimp(home / "my tools/paint/bin/gimp-console", "3.0.4")
+    assert not gimps.find_gimps()
+    assert main(["install", "--gimp", f"~/{named}"]) == 0
+    assert registered(home) == {".config/GIMP/3.0"}
+    assert [gimp.name for gimp in gimps.find_gimps()] == ["GIMP 3.0"]
+
+
+def test_a_snap_is_not_taken_for_a_gimp_that_works(home, capsys):
+    pretend_gimp(home / "usr/bin/snap", "3.0.4")
+    (home / "bin/gimp").symlink_to(home / "usr/bin/snap")
+    assert (main(["install"]), main(["check"])) == (0, 1)
+    printed = capsys.readouterr().out
+    assert "a Snap may not start Unblur's core. Install GIMP 3 as a Flatpak" in printed
+    assert "Filters >" not in printed
+    assert not registered(home)
+
+    pretend_gimp(home / "Downloads/GIMP-3.0.4-x86_64.AppImage", "3.0.4")
+    main(["install"])
+    printed = capsys.readouterr().out
+    assert "GIMP 3.0 (AppImage): restart it" in printed
+    assert "GIMP 3.0 (Snap): not for this one" in printed
+    # The AppImage must be free to start its own Python.
+    assert next(home.rglob("unblur.py")).read_text().startswith("#!/usr/bin/env python3\n")
+
+
+def test_a_closed_folder_on_the_path_is_passed_over(home, monkeypatch):
+    with tempfile.TemporaryDirectory() as name:
+        folder, user = Path(name), os.geteuid()
+        folder.chmod(0o755)
+        (folder / "closed").mkdir(0o000)
+        pretend_gimp(folder / "open/gimp", "3.0.4")
+        monkeypatch.setenv("PATH", f"{folder}/closed/bin:{folder}/closed:{folder}/open")
+        os.seteuid(user or 65534)  # Nothing is closed to root.
+        try:
+            found = gimps.find_gimps()
+        finally:
+            os.seteuid(user)
+    assert [gimp.name for gimp in found] == ["GIMP 3.0"]
+
+
+def test_no_folder_is_made_for_its_owner_alone(home, monkeypatch):
+    """Windows turns that mode into an ACL, which shuts the ordinary user out after an elevated run."""
+    modes, mkdir = [], os.mkdir
+    pretend_gimp(home / "bin/gimp", "3.0.4")
+    monkeypatch.setattr(os, "mkdir", lambda path, mode=0o777: modes.append(mode) or mkdir(path, mode))
+    with bootstrap.replacement_in(home / "environments"):
+        main(["install"])
+    assert set(modes) == {0o777}
+
+
+def test_a_library_with_no_wheel_does_not_hold_back_the_rest(tmp_path, monkeypatch, capsys):
+    with zipfile.ZipFile(tmp_path / "present-1-py3-none-any.whl", "w") as wheel:
+        wheel.writestr("present.py", "")
+        wheel.writestr("present-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: present\nVersion: 1\n")
+        wheel.writestr("present-1.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n")
+        wheel.writestr("present-1.dist-info/RECORD", "")
+    listed = [
+        "needed",
+        "absent>=1; extra == 'formats'",
+        "present; extra == 'formats'",
+        "other; extra == 'test'",
+    ]
+    monkeypatch.setattr(libraries, "requires", lambda _: listed)
+    offline = ("--no-index", "--find-links", str(tmp_path), "--target", str(tmp_path / "site"))
+    libraries.install_optional("formats", pip_options=offline)
+    assert (tmp_path / "site/present.py").exists()
+    (line,) = capsys.readouterr().out.splitlines()
+    assert line.startswith("Going on without absent>=1")
 
 
 def test_a_failure_in_one_profile_leaves_all_as_they_were(home, monkeypatch, capsys):

@@ -6,6 +6,7 @@ from typing import NoReturn
 
 from ..arrays import Box
 from ..errors import ArgumentError
+from ..manual import WHERE_TO_READ
 from ..options import FOLDER_OPTIONS, JOBS, RESTORE_OPTIONS, Option, check_number, check_region
 from ..version import __version__
 
@@ -24,7 +25,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     parser = _Parser(
         prog="unblur",
         description="Measure how blurred scans and photographs are, and undo that blur.",
-        epilog=_EXAMPLES,
+        epilog=f"{_EXAMPLES}\n\n{WHERE_TO_READ}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )

@@ -6,12 +6,15 @@ the old one, which is removed only when the new one works.
 
 from __future__ import annotations
 
+import argparse
 import importlib.util
 import os
 import shutil
 import subprocess
 import sys
-import tempfile
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 OLDEST_PYTHON = (3, 10)
@@ -36,27 +39,55 @@ def is_our_command(path: Path) -> bool:
     return _WINDOWS and path.is_file() and str(data_folder()).encode() in path.read_bytes()
 
 
-def main() -> int:
+def add_gimp_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--gimp",
+        type=lambda text: Path(text).expanduser().absolute(),
+        metavar="PATH",
+        help="the program, AppImage or folder of a GIMP that is not found otherwise",
+    )
+
+
+def new_folder(parent: Path) -> Path:
+    """Not from `tempfile`, whose folders shut the ordinary user out when Windows runs us elevated."""
+    folder = parent / f"unblur-{uuid.uuid4().hex[:8]}"
+    folder.mkdir(parents=True)
+    return folder
+
+
+@contextmanager
+def replacement_in(parent: Path) -> Iterator[Path]:
+    """A new folder. If the block succeeds the others in `parent` are removed, and otherwise this one."""
+    folder = new_folder(parent)
+    try:
+        yield folder
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    for old in set(parent.iterdir()) - {folder}:
+        shutil.rmtree(old, ignore_errors=True)
+
+
+def main(argv: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="install.sh", description="Install Unblur for this user.")
+    add_gimp_argument(parser)
+    gimp = parser.parse_args(argv or []).gimp
     problem = _python_problem()
     if problem:
         print(f"unblur: {problem}", file=sys.stderr)
         return 1
-    environments = data_folder() / "environments"
     try:
-        environments.mkdir(parents=True, exist_ok=True)
-        scripts = _install(Path(tempfile.mkdtemp(prefix="python-", dir=environments)))
+        with replacement_in(data_folder() / "environments") as environment:
+            scripts = _install(environment, gimp)
         _link_commands(scripts)
     except (OSError, subprocess.CalledProcessError) as error:
         cause = error if isinstance(error, OSError) else "see the lines above"
-        remedy = "Check the network and the free disk space, and run this again."
+        remedy = "Mend that, or check the network and the free disk space, and run this again."
         print(
             f"unblur: installing failed ({cause}). An earlier installation still works. {remedy}",
             file=sys.stderr,
         )
         return 1
-    for old in environments.iterdir():
-        if old != scripts.parent:
-            shutil.rmtree(old, ignore_errors=True)
     return subprocess.run([scripts / "unblur-setup", "try"], check=False).returncode
 
 
@@ -69,22 +100,19 @@ def _python_problem() -> str:
     return ""
 
 
-def _install(environment: Path) -> Path:
+def _install(environment: Path, gimp: Path | None) -> Path:
     """Fill the environment and register the plug-in; return the folder of its commands."""
     scripts = environment / ("Scripts" if _WINDOWS else "bin")
     clean = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "PYTHONHOME")}
     print("Making a private Python environment. This takes a minute.", flush=True)
     steps: list[list[str | Path]] = [
         [sys.executable, "-m", "venv", environment],
-        [scripts / "python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check", ".[plot]"],
-        [scripts / "unblur-setup", "install"],
+        [scripts / "python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "."],
+        [scripts / "python", "-I", "-m", "unblur.installer.libraries"],
+        [scripts / "unblur-setup", "install", *([f"--gimp={gimp}"] if gimp else [])],
     ]
-    try:
-        for step in steps:
-            subprocess.run(step, check=True, cwd=Path(__file__).resolve().parents[3], env=clean)
-    except BaseException:
-        shutil.rmtree(environment, ignore_errors=True)
-        raise
+    for step in steps:
+        subprocess.run(step, check=True, cwd=Path(__file__).resolve().parents[3], env=clean)
     return scripts
 
 
@@ -106,6 +134,6 @@ def _link_commands(scripts: Path) -> None:
 
 if __name__ == "__main__":
     try:
-        sys.exit(main())
+        sys.exit(main(sys.argv[1:]))
     except KeyboardInterrupt:
         sys.exit(130)

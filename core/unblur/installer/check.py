@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..version import __version__
-from .flatpak import SANDBOX_FOLDER, sandbox_python
-from .gimps import Gimp, find_gimps, find_profiles, run_quietly, usable, why_no_gimp
+from .flatpak import sandbox_python
+from .gimps import Gimp, find_gimps, find_profiles, usable, why_no_gimp
+from .programs import run_quietly
 from .register import ENTRY_SCRIPT, INSTALLATION_FILE, plugin_folder
 
 _REINSTALL = "Run: unblur-setup install"
@@ -46,9 +47,10 @@ def _profile_links(folder: Path, gimps: list[Gimp]) -> Iterator[Link]:
     )
     yield from _core_links([python, "-I"], python, version)
     for gimp in gimps:
-        if gimp.is_flatpak:
-            sandbox = folder / SANDBOX_FOLDER
-            yield from _core_links([*sandbox_python(gimp, f"--cwd={sandbox}"), "-Es"], str(sandbox), version)
+        if gimp.is_flatpak and (sandbox := installation.get("sandbox")):
+            yield from _core_links([*sandbox_python(gimp, f"--cwd={sandbox}"), "-Es"], sandbox, version)
+        elif gimp.is_flatpak:
+            yield Link("Core reachable", False, f"there is none for {gimp.name}. {_REINSTALL}")
         yield _menu_link(gimp)
 
 

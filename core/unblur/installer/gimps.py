@@ -4,68 +4,90 @@ import os
 import re
 import shutil
 import subprocess
-import sys
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-PLATFORM: str = sys.platform
+from ..errors import UnblurError
+from . import places
+from .programs import run_quietly
+
 FLATPAK_ID = "org.gimp.GIMP"
-_START_SECONDS = 600
 
 
 @dataclass(frozen=True)
 class Gimp:
     command: tuple[str, ...]
     version: tuple[int, int]
+    packaging: str = ""  # such as "Flatpak"
 
     @property
     def name(self) -> str:
-        return "GIMP {}.{}".format(*self.version) + (" (Flatpak)" if self.is_flatpak else "")
+        return "GIMP {}.{}".format(*self.version) + f" ({self.packaging})" * bool(self.packaging)
 
     @property
     def is_flatpak(self) -> bool:
-        return FLATPAK_ID in self.command
+        return self.packaging == "Flatpak"
+
+    @property
+    def obstacle(self) -> str:
+        """Why the plug-in cannot work in this GIMP, if so."""
+        if self.version < (3, 0):
+            return "the plug-in needs GIMP 3"
+        return "a Snap may not start Unblur's core" if self.packaging == "Snap" else ""
 
     @property
     def profile(self) -> Path:
         major, minor = self.version
-        return chosen_profile() or profiles_folder() / f"{major}.{minor}"
+        return places.chosen_profile() or places.profiles_folder() / f"{major}.{minor}"
 
     def run_python(self, script: str) -> subprocess.CompletedProcess[str]:
         """Run a script in batch mode. The first start also makes the profile."""
         command = [*self.command, "-i", "--batch-interpreter=python-fu-eval", "-b", script, "--quit"]
-        first = [str(python.parent)] if (python := system_python()) else []
+        first = [str(python.parent)] if not self.packaging and (python := system_python()) else []
         return run_quietly(command, {"PATH": os.pathsep.join([*first, *os.get_exec_path()])})
 
 
 def find_gimps() -> list[Gimp]:
     """Each GIMP that answers, of any version, the newest first."""
+    gimps = [_ask((str(program),), _packaging(program)) for program in places.gimp_programs()]
+    gimps += map(_from_store, places.store_aliases())
+    if flatpak := shutil.which("flatpak"):
+        gimps.append(_ask((flatpak, "run", FLATPAK_ID), "Flatpak"))
     found: dict[str, Gimp] = {}
-    for command in _commands():
-        answer = run_quietly([*command, "--version"])
-        if answer.returncode == 0 and (version := re.search(r"(\d+)\.(\d+)\.\d+", answer.stdout)):
-            gimp = Gimp(command, (int(version[1]), int(version[2])))
-            found.setdefault(gimp.name, gimp)
+    for gimp in filter(None, gimps):
+        found.setdefault(gimp.name, gimp)
     return sorted(found.values(), key=lambda gimp: gimp.version, reverse=True)
 
 
+def name_gimp(place: Path) -> None:
+    """Add the GIMP at `place`, a program or its folder, to those that are found from now on."""
+    answers = (_ask((str(program),), _packaging(program)) for program in places.programs_at(place))
+    if not (gimp := next(filter(None, answers), None)):
+        raise UnblurError(
+            f"no GIMP answers at {place}. Name its program or folder, and make that executable."
+        )
+    if gimp.obstacle:
+        raise UnblurError(f"{place} is {gimp.name}, and {gimp.obstacle}. {_remedy(gimp)}.")
+    places.remember_place(place)
+
+
 def usable(gimps: list[Gimp]) -> list[Gimp]:
-    return [gimp for gimp in gimps if gimp.version >= (3, 0)]
+    return [gimp for gimp in gimps if not gimp.obstacle]
 
 
 def why_no_gimp(gimps: list[Gimp]) -> str:
-    found = (
-        f"Only {gimps[0].name} was found, and the plug-in needs GIMP 3" if gimps else "GIMP 3 was not found"
+    found = f"Only {gimps[0].name} was found, and {gimps[0].obstacle}" if gimps else "GIMP 3 was not found"
+    return (
+        f"{found}. {_remedy(*gimps)}, and run: unblur-setup install\n"
+        "To name one that is installed, add: --gimp PROGRAM_OR_FOLDER"
     )
-    return f"{found}. Install GIMP 3, start it once, and run: unblur-setup install"
 
 
 def find_profiles(gimps: list[Gimp]) -> list[Path]:
     """The profile that GIMP3_DIRECTORY names, or else those of the GIMPs found and all that exist."""
-    if chosen := chosen_profile():
+    if chosen := places.chosen_profile():
         return [chosen]
-    existing = (path for path in profiles_folder().glob("3.*") if re.fullmatch(r"3\.\d+", path.name))
+    existing = (path for path in places.profiles_folder().glob("3.*") if re.fullmatch(r"3\.\d+", path.name))
     return sorted({*existing, *(gimp.profile for gimp in usable(gimps))})
 
 
@@ -75,55 +97,32 @@ def system_python() -> Path | None:
     That GIMP starts the first python3 on PATH, which under conda, pyenv or a virtual environment has no gi.
     """
     python = Path("/usr/bin/python3")
-    has_gi = PLATFORM == "linux" and not run_quietly([str(python), "-c", "import gi"]).returncode
+    has_gi = places.PLATFORM == "linux" and not run_quietly([str(python), "-c", "import gi"]).returncode
     return python if has_gi else None
 
 
-def chosen_profile() -> Path | None:
-    chosen = os.environ.get("GIMP3_DIRECTORY")
-    # GIMP takes a relative name from the home folder.
-    return Path.home() / chosen if chosen else None
+def _ask(command: tuple[str, ...], packaging: str) -> Gimp | None:
+    answer = run_quietly([*command, "--version"])
+    version = None if answer.returncode else re.search(r"(\d+)\.(\d+)\.\d+", answer.stdout)
+    return Gimp(command, (int(version[1]), int(version[2])), packaging) if version else None
 
 
-def profiles_folder() -> Path:
-    if PLATFORM == "win32":
-        return Path(os.environ.get("APPDATA") or Path.home() / "AppData" / "Roaming") / "GIMP"
-    if PLATFORM == "darwin":
-        return Path.home() / "Library" / "Application Support" / "GIMP"
-    return Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config") / "GIMP"
+def _from_store(alias: Path) -> Gimp | None:
+    """The name tells the version. The program with windows has no console to tell it on."""
+    version = re.search(r"(\d+)\.(\d+)", alias.name)
+    return Gimp((str(alias),), (int(version[1]), int(version[2])), "Microsoft Store") if version else None
 
 
-def _commands() -> Iterator[tuple[str, ...]]:
-    folders = [Path(folder) for folder in os.get_exec_path()]
-    if PLATFORM == "win32":
-        roots = (os.environ.get("PROGRAMFILES", ""), f"{os.environ.get('LOCALAPPDATA', '')}/Programs")
-        folders += [folder for root in roots if root for folder in Path(root).glob("GIMP*/bin")]
-    elif PLATFORM == "darwin":
-        roots = ("/Applications", f"{Path.home()}/Applications")
-        folders += [folder for root in roots for folder in Path(root).glob("GIMP*.app/Contents/MacOS")]
-    programs = [program for folder in folders for program in sorted(folder.glob("gimp-console*"))]
-    programs += [folder / "gimp" for folder in folders if os.access(folder / "gimp", os.X_OK)]
-    # Most are links to one program, which may need to be called by the link's name.
-    for program in {program.resolve(): program for program in programs}.values():
-        yield (str(program),)
-    if flatpak := shutil.which("flatpak"):
-        yield (flatpak, "run", FLATPAK_ID)
+def _packaging(program: Path) -> str:
+    target = Path(os.path.realpath(program))
+    # Each Snap's command is a link to the one program `snap`.
+    if target.name == "snap" or target.parts[1:2] == ("snap",):
+        return "Snap"
+    if program in places.store_aliases():
+        return "Microsoft Store"
+    return "AppImage" if target.suffix.lower() == ".appimage" else ""
 
 
-def run_quietly(
-    command: list[str], variables: dict[str, str] | None = None
-) -> subprocess.CompletedProcess[str]:
-    """A command that cannot start, or never ends, counts as one that failed."""
-    try:
-        return subprocess.run(
-            command,
-            env=os.environ | (variables or {}),
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            encoding="utf-8",
-            errors="replace",
-            timeout=_START_SECONDS,
-            check=False,
-        )
-    except (OSError, subprocess.TimeoutExpired) as error:
-        return subprocess.CompletedProcess(command, 1, "", str(error))
+def _remedy(*gimps: Gimp) -> str:
+    has_snap = any(gimp.packaging == "Snap" for gimp in gimps)
+    return "Install GIMP 3" + " as a Flatpak, an AppImage or your distribution's package" * has_snap

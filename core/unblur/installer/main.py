@@ -6,9 +6,9 @@ import sys
 from pathlib import Path
 
 from ..errors import UnblurError
-from .bootstrap import data_folder
+from .bootstrap import add_gimp_argument, data_folder
 from .check import links
-from .gimps import Gimp, find_gimps, find_profiles, usable, why_no_gimp
+from .gimps import Gimp, find_gimps, find_profiles, name_gimp, usable, why_no_gimp
 from .register import plugin_folder, register, remembered_profiles
 from .trial import run_trial
 from .uninstall import remove_all
@@ -26,7 +26,12 @@ def install() -> int:
     for profile in profiles:
         print(f"Plug-in: {plugin_folder(profile)}")
     if usable(gimps):
-        print("Restart GIMP, and choose Filters > Enhance > Unblur.")
+        for gimp in gimps:
+            ready = "restart it, and choose Filters > Enhance > Unblur"
+            print(
+                f"{gimp.name}: "
+                + (f"not for this one, since {gimp.obstacle}." if gimp.obstacle else f"{ready}.")
+            )
     else:
         print(f"{why_no_gimp(gimps)}\nThe unblur command works without GIMP.")
     return 0
@@ -66,8 +71,12 @@ def main(argv: list[str] | None = None) -> int:
     actions = parser.add_subparsers(dest="action", required=True)
     for name, action in _ACTIONS.items():
         actions.add_parser(name, help=action.__doc__)
+    add_gimp_argument(actions.choices["install"])
+    arguments = parser.parse_args(argv)
     try:
-        return _ACTIONS[parser.parse_args(argv).action]()
+        if arguments.action == "install" and arguments.gimp:
+            name_gimp(arguments.gimp)
+        return _ACTIONS[arguments.action]()
     except UnblurError as error:
         print(f"unblur-setup: {error}", file=sys.stderr)
     except OSError as error:

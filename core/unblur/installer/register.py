@@ -3,16 +3,16 @@
 import json
 import shutil
 import sys
-import tempfile
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
 
+from ..manual import MANUAL
 from ..options import OPTIONS
 from ..version import __version__
-from .bootstrap import data_folder
-from .flatpak import SANDBOX_FOLDER, copy_core
-from .gimps import Gimp, system_python
+from .bootstrap import data_folder, new_folder
+from .flatpak import sandbox_core
+from .gimps import Gimp
 
 ENTRY_SCRIPT = "unblur.py"
 # The plug-in reads this file to learn its options and where the core is.
@@ -26,11 +26,13 @@ def plugin_folder(profile: Path) -> Path:
 def register(profiles: list[Path], flatpak: Gimp | None) -> None:
     """Install or replace the plug-in in all these profiles, or, on a failure, in none."""
     with ExitStack() as cleanup, ExitStack() as rollback:
+        sandbox = cleanup.enter_context(sandbox_core(flatpak)) if flatpak else None
         for profile in profiles:
             target = plugin_folder(profile)
             target.parent.mkdir(parents=True, exist_ok=True)
-            staging = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="unblur-", dir=profile)))
-            _assemble(staging / "new", flatpak if flatpak and flatpak.profile == profile else None)
+            staging = new_folder(profile)
+            cleanup.callback(shutil.rmtree, staging, ignore_errors=True)
+            _assemble(staging / "new", sandbox)
             if target.exists():
                 rollback.callback(target.rename(staging / "old").rename, target)
             rollback.callback((staging / "new").rename(target).rename, staging / "new")
@@ -48,20 +50,22 @@ def remembered_profiles() -> list[Path]:
     return [Path(name) for name in names if plugin_folder(Path(name)).exists()]
 
 
-def _assemble(folder: Path, flatpak: Gimp | None) -> None:
+def _assemble(folder: Path, sandbox: Path | None) -> None:
     # Fresh dates make GIMP ask the plug-in for its procedures again, and fresh modes make it removable.
     for source in _source().rglob("*.py"):
         copy = folder / source.relative_to(_source())
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source, copy)
-    entry = folder / ENTRY_SCRIPT
-    if python := system_python():
-        entry.write_text(entry.read_text("utf-8").replace("/usr/bin/env python3", str(python), 1), "utf-8")
-    entry.chmod(0o755)
-    installation = {"version": __version__, "python": sys.executable, "options": list(map(asdict, OPTIONS))}
+    (folder / ENTRY_SCRIPT).chmod(0o755)
+    if MANUAL.exists():  # A checkout that was never built has none.
+        shutil.copyfile(MANUAL, folder / MANUAL.name)
+    installation = {
+        "version": __version__,
+        "python": sys.executable,
+        "sandbox": sandbox and str(sandbox),
+        "options": list(map(asdict, OPTIONS)),
+    }
     (folder / INSTALLATION_FILE).write_text(json.dumps(installation, indent=1), "utf-8")
-    if flatpak:
-        copy_core(flatpak, folder / SANDBOX_FOLDER)
 
 
 def _record() -> Path:

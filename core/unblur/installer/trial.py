@@ -12,7 +12,8 @@ from ..errors import UnblurError
 from ..instruments import gaussian_blur
 from ..pixels.curve import SRGB
 from .bootstrap import data_folder
-from .gimps import Gimp, run_quietly
+from .gimps import Gimp
+from .programs import run_quietly
 
 _TEXT = """A scanner's lens spreads each stroke
 over its neighbours. Unblur measures

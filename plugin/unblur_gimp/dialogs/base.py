@@ -2,6 +2,7 @@
 
 from gi.repository import Gimp, GimpUi, GObject, Gtk
 
+from ..arguments import OPTIONS
 from ..errors import Cancelled
 from .automatic import AutomaticScale
 
@@ -30,7 +31,9 @@ class Dialog:
 
     def control(self, name: str) -> Gtk.Widget:
         """GIMP's usual widget for an argument."""
-        return self.window.get_widget(name, GObject.TYPE_NONE)
+        # Unasked, GIMP 3.2 gives a short choice radio buttons, which make the dialog tall.
+        is_choice = name in OPTIONS and OPTIONS[name]["choices"]
+        return self.window.get_widget(name, Gtk.ComboBox if is_choice else GObject.TYPE_NONE)
 
     def correction_controls(self) -> list[Gtk.Widget]:
         strength = self.window.get_spin_scale("strength", 1.0)
