@@ -19,6 +19,14 @@ class InputError(UnblurError):
     exit_status = 3
 
 
+class ForeignFileError(InputError):
+    """A sound file that is not for Unblur. In a folder it is passed over, under the heading `kind`."""
+
+    def __init__(self, message: str, kind: str) -> None:
+        super().__init__(message)
+        self.kind = kind
+
+
 class OutputError(UnblurError):
     """A result cannot be written, or would replace something."""
 

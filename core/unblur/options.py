@@ -69,6 +69,29 @@ NEW_LAYER = Option("new-layer", "Put the result on a new la_yer", "The original 
 GIMP_OPTIONS = (SELECTION, NEW_LAYER)
 
 JOBS = Option("jobs", "_Jobs", "How many files to work on at once, or 0 for one on each core", 0, 1024)
+FORMAT = Option(
+    "format",
+    "Form_at of results",
+    "The format of a folder's results, or of standard output",
+    "same",
+    choices={
+        "same": "Same as each file",
+        "tiff": "TIFF",
+        "png": "PNG",
+        "jpeg": "JPEG",
+        "jp2": "JPEG 2000",
+        "webp": "WebP",
+        "bmp": "BMP",
+        "pnm": "PNM",
+    },
+)
+QUALITY = Option(
+    "quality",
+    "_Quality",
+    "Quality of lossy output, from 1 to 100, or 0 for the best that at most doubles a lossy file's size",
+    0,
+    100,
+)
 FOLDER_OPTIONS = (
     Option("pattern", "_File names", "In a folder, take only the names that match, such as *.tif", "*"),
     Option("recursive", "Include subfol_ders", "Go into subfolders, and repeat them in the output", False),
@@ -77,6 +100,8 @@ FOLDER_OPTIONS = (
         "overwrite", "Over_write", "Replace files that exist, where otherwise they count as finished", False
     ),
     JOBS,
+    FORMAT,
+    QUALITY,
 )
 OPTIONS = RESTORE_OPTIONS + GIMP_OPTIONS + FOLDER_OPTIONS
 

@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import pty
@@ -10,6 +11,7 @@ from PIL import Image
 
 import unblur
 from tests.pictures.scanner import page, scan
+from tests.users import unblur_command
 
 
 @pytest.fixture(autouse=True)
@@ -20,9 +22,53 @@ def scan_png(tmp_path):
 def test_restoring_prints_what_it_found_and_did(unblur_cli):
     done, plan = unblur_cli("scan.png", "-o", "out.png"), unblur.plan(page())
     assert (done.status, done.err) == (0, "")
-    for fact in (f"R = {plan.blur_size:.2f}", f"S = {plan.sharpness:.1f}", "noise 1.", plan.action):
+    for fact in (plan.summary, f"S = {plan.sharpness:.1f}", "noise 1.", plan.action):
         assert fact in done.out
     assert np.array_equal(Image.open("out.png"), unblur.restore(page()))
+
+
+@pytest.mark.parametrize("goal", [["--estimate"], ["-o", "restored pages of the second volume/"]])
+def test_each_figure_is_printed_once_in_lines_that_fit(unblur_cli, goal):
+    name = "Parish register 1788, folio 17 verso.png"
+    Image.fromarray(page()).save(name)
+    out, found = unblur_cli(name, *goal).out, json.loads(unblur_cli(name, "--estimate", "--json").out)
+    assert max(map(len, out.splitlines())) <= 100
+    assert [out.count(words) for words in (found["summary"], "R = ", "S = ", "confidence")] == [1, 0, 1, 1]
+    axes = f"{found['blur_size_x']:.2f} px across, {found['blur_size_y']:.2f} down"
+    assert (f"{found['shape']}, {axes}" in out) == (goal == ["--estimate"])
+
+
+def test_a_dash_reads_standard_input_and_writes_standard_output(tmp_path):
+    def piped(*arguments):
+        command, picture = [sys.executable, "-m", "unblur", *arguments], (tmp_path / "scan.png").read_bytes()
+        return subprocess.run(command, input=picture, capture_output=True, cwd=tmp_path, check=True)
+
+    for arguments, kind in [(["-"], "PNG"), (["scan.png", "-o", "-", "--format", "TIF"], "TIFF")]:
+        done = piped(*arguments)
+        result = Image.open(io.BytesIO(done.stdout))
+        assert (result.format, b"-> -" in done.stderr) == (kind, True)
+        assert np.array_equal(result, unblur.restore(page()))
+    assert json.loads(piped("-", "-o", "out.bmp", "--json").stdout)["file"] == "-"
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["out.bmp", "scan.png"]
+
+
+def test_bad_standard_input_writes_nothing(tmp_path):
+    done = unblur_command("-", "-o", "-", input="no picture", cwd=tmp_path)
+    assert (done.returncode, done.stdout, done.stderr[:19]) == (3, "", "unblur: -: is not a")
+
+
+@pytest.mark.parametrize("output", ["out", "scan.png", "new/", "."])
+def test_a_missing_input_is_blamed_and_not_the_output(unblur_cli, tmp_path, output):
+    done = unblur_cli("gone.png", "-o", output)
+    assert (done.status, done.err.startswith("unblur: gone.png: cannot be opened")) == (3, True)
+    assert [path.name for path in tmp_path.iterdir()] == ["scan.png"]
+
+
+def test_wildcards_that_the_shell_left_are_expanded(unblur_cli):
+    for name in ("[1] a.png", "[1] b.png"):
+        Image.fromarray(page()).save(name)
+    assert "2 measured" in unblur_cli("[1] ?.png", "--estimate").err
+    assert "*.jpg: cannot be opened" in unblur_cli("*.jpg", "--estimate").err
 
 
 def test_the_options_reach_the_core(unblur_cli):
@@ -83,6 +129,11 @@ def test_the_plot_shows_before_and_after_at_full_size(unblur_cli):
         "scan.png -o out.png --region 1,2,3",
         "scan.png -o out.png --region 200,200,99,99",
         "scan.png -o out.png --plot out.png",
+        "scan.png -o out.png --quality 101",
+        "scan.png -o out.png --format jpeg",
+        "scan.png scan.png -o both.png",
+        "scan.png - -o out",
+        ". -o -",
         ". --estimate --plot plot.png",
     ],
 )

@@ -1,9 +1,10 @@
 import json
+import os
 from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, PngImagePlugin
 
 import unblur
 from tests.pictures.scanner import page
@@ -28,7 +29,8 @@ def names(folder="out"):
 @pytest.mark.parametrize("jobs", [0, 1, 5])
 def test_each_page_gets_its_own_estimate(unblur_cli, jobs):
     done = unblur_cli("in", "-o", "out", "--jobs", jobs)
-    assert (done.status, done.err) == (0, "unblur: 3 restored\n")
+    summary = "unblur: 1 passed over, unknown format: in/notes.txt\nunblur: 3 restored, 1 passed over\n"
+    assert (done.status, done.err) == (0, summary)
     assert names() == set(SIGMAS)
     for name, sigma in SIGMAS.items():
         assert np.array_equal(Image.open(f"out/{name}"), unblur.restore(page(sigma)))
@@ -36,7 +38,7 @@ def test_each_page_gets_its_own_estimate(unblur_cli, jobs):
 
 def test_subfolders_and_a_pattern(unblur_cli):
     for _ in range(2):
-        unblur_cli("in", "-o", "in/out", "--recursive", "--pattern", "*.PNG")
+        unblur_cli("in", "-o", "in/out", "-r", "--pattern", "*.PNG")
     assert names("in/out") == {"a.png", "more/a.png"}
 
 
@@ -63,9 +65,44 @@ def test_a_bad_file_does_not_stop_the_rest(unblur_cli):
 def test_finished_files_are_skipped_unless_overwritten(unblur_cli):
     Path("out").mkdir()
     Path("out/a.png").write_text("finished")
-    assert "2 restored, 1 skipped" in unblur_cli("in", "-o", "out").err
+    done = unblur_cli("in", "-o", "out")
+    assert ("2 restored, 1 skipped" in done.err, "--overwrite" in done.out) == (True, True)
     assert Path("out/a.png").read_text() == "finished"
     assert "3 restored" in unblur_cli("in", "-o", "out", "--overwrite").err
+
+
+def test_the_summary_names_what_was_passed_over(unblur_cli):
+    Path("in/photo.NEF").write_bytes(b"MM\0*" + bytes(60))
+    Path("in/link").symlink_to("more")
+    done = unblur_cli("in", "-o", "out", "-r")
+    assert done.status == 0
+    assert done.err.splitlines()[-4:] == [
+        "unblur: 1 passed over, camera raw: in/photo.NEF",
+        "unblur: 1 passed over, linked subfolder: in/link",
+        "unblur: 1 passed over, unknown format: in/notes.txt",
+        "unblur: 4 restored, 3 passed over",
+    ]
+    assert "camera raw: in/photo.NEF" in unblur_cli("in", "-o", "out", "--pattern", "*.nef").err
+
+
+def test_control_characters_are_printed_as_text(unblur_cli):
+    text = PngImagePlugin.PngInfo()
+    text.add_text("\x1b[2J", "clears the screen")
+    Image.fromarray(page()).save("in/x\x1b[31m\n\u202e.png", pnginfo=text)
+    for name in ("x\a.jpg", "x\r.txt", os.fsdecode(b"x\xff.txt")):
+        Path("in", name).write_text("no picture")
+    done = unblur_cli("in", "-o", "out", "--pattern", "x*", "--format", "bmp")
+    assert (done.out + done.err).replace("\n", "").isprintable()
+    assert r"in/x\x1b[31m\n\u202e.png" in done.out
+    assert all(text in done.err for text in (r"\x1b[2J", r"x\x07.jpg", r"x\r.txt"))
+
+
+def test_a_format_for_the_whole_folder(unblur_cli):
+    Image.fromarray(page()).save("in/scan.0001", "PNG")
+    for expected in ("4 restored", "4 skipped"):
+        assert expected in unblur_cli("in", "-o", "out", "--format", "tiff").err
+    assert names() == {"a.tif", "Seite ü 2.TIF", "c.tif", "scan.0001.tif"}
+    assert {Image.open(f"out/{name}").format for name in names()} == {"TIFF"}
 
 
 def test_a_picture_with_a_wrong_or_no_suffix_keeps_its_format(unblur_cli):

@@ -70,8 +70,10 @@ def test_deep_and_plain_pnm(unblur_cli):
     Path("raw.ppm").write_bytes(b"P6\n# scanned\n128 128\n65535\n" + DEEP.astype(">u2").tobytes())
     Path("plain.ppm").write_text("P3 128 128 65535\n" + " ".join(map(str, DEEP.ravel())))
     unblur_cli("raw.ppm", "plain.ppm", "-o", "out")
-    expected = b"P6\n128 128\n65535\n" + unblur.restore(DEEP).astype(">u2").tobytes()
-    assert Path("out/raw.ppm").read_bytes() == Path("out/plain.ppm").read_bytes() == expected
+    expected = b"\n128 128\n65535\n" + unblur.restore(DEEP).astype(">u2").tobytes()
+    for name, start in (("raw", b"P6\n# scanned\n# Unblur"), ("plain", b"P6\n# Unblur")):
+        written = Path(f"out/{name}.ppm").read_bytes()
+        assert (written[: len(start)], written[written.index(b";") + 1 :]) == (start, expected)
 
 
 @pytest.mark.parametrize(
@@ -96,12 +98,12 @@ def test_tiff_layouts_and_compressions(unblur_cli, options):
 
 
 @pytest.mark.parametrize(("mode", "compression"), [("RGB", "jpeg"), ("YCbCr", "jpeg"), ("YCbCr", "tiff_lzw")])
-def test_a_lossy_or_ycbcr_tiff_becomes_lossless_rgb(unblur_cli, mode, compression):
+def test_a_lossy_or_ycbcr_tiff_can_become_lossless_rgb(unblur_cli, mode, compression):
     Image.fromarray(RGB).convert(mode).save(
         "in.tif",
         compression=compression,
     )
-    unblur_cli("in.tif", "-o", "out.tif")
+    unblur_cli("in.tif", "-o", "out.tif", "--quality", 100)
     assert (
         psnr(np.array(Image.open("out.tif")), unblur.restore(np.array(Image.open("in.tif").convert("RGB"))))
         > 45
@@ -139,7 +141,7 @@ def test_linear_light_follows_the_files_own_curve(unblur_cli, tag):
     unblur_cli("in.png", "-o", "out.png", "--method", "sharpen", "--blur-size", 6)
     expected = unblur.restore((stored / 255) ** GAMMA, method="sharpen", blur_size=6, linear=True)
     assert np.abs(np.array(Image.open("out.png")) - 255 * expected.clip(0, 1) ** (1 / GAMMA)).max() < 0.6
-    assert Image.open("out.png").info == Image.open("in.png").info
+    assert Image.open("out.png").info.items() >= Image.open("in.png").info.items()
 
 
 def test_a_profile_with_a_table_for_its_curve(unblur_cli):

@@ -6,15 +6,20 @@ import signal
 import sys
 from argparse import Namespace
 from collections import Counter
-from contextlib import closing
+from contextlib import closing, nullcontext
+from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from ..errors import ArgumentError, UnblurError
-from ..jobs.batch import run_tasks, summary, with_same_blur
+from ..files.catalogue import format_by_name, format_by_option
+from ..jobs.batch import passed_over, run_tasks, summary, with_same_blur
 from ..jobs.file import Job
-from ..jobs.tasks import Task, check_output, many_tasks, single_task
+from ..jobs.outcome import PASSED_OVER
+from ..jobs.tasks import STREAM, Task, check_output, many_tasks, single_task
 from ..options import Settings
 from ..plots.result import ResultPlot
+from . import streams
 from .arguments import parse_arguments
 from .report import complain, print_outcome, progress_bar
 
@@ -27,7 +32,10 @@ def main(argv: list[str] | None = None) -> int:
         # A name that the terminal's encoding lacks must not stop the run.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return _run(parse_arguments(argv))
+        arguments = parse_arguments(argv)
+        piped = arguments.from_stream or arguments.output == STREAM
+        with TemporaryDirectory(prefix="unblur-") if piped else nullcontext("") as spool:
+            return _run(arguments, Path(spool))
     except UnblurError as error:
         complain(str(error))
         return error.exit_status
@@ -44,19 +52,19 @@ def main(argv: list[str] | None = None) -> int:
         return _SOME_FAILED
 
 
-def _run(arguments: Namespace) -> int:
+def _run(arguments: Namespace, spool: Path) -> int:
     settings = Settings(arguments.method, arguments.blur_size, arguments.strength, arguments.passes)
-    single = len(arguments.inputs) == 1 and not arguments.inputs[0].is_dir()
-    tasks = _tasks(arguments, single)
+    single = len(arguments.inputs) == 1 and (arguments.from_stream or not arguments.inputs[0].is_dir())
+    tasks = [_single_task(arguments, spool)] if single else _many_tasks(arguments)
     plot = _plot(arguments, single, tasks[0])
-    job = Job(
-        settings, arguments.linear, arguments.region, arguments.overwrite, plot.observe if plot else None
-    )
+    observe = plot.observe if plot else None
+    job = Job(settings, arguments.linear, arguments.region, arguments.overwrite, observe, arguments.quality)
     if arguments.same_blur:
         with progress_bar("Measuring") as progress:
             job = with_same_blur(tasks, job, arguments.jobs, progress)
 
     statuses: Counter[str] = Counter()
+    others = []
     with (
         progress_bar("Restoring" if arguments.output else "Measuring") as progress,
         closing(run_tasks(tasks, job, arguments.jobs, progress)) as outcomes,
@@ -64,21 +72,55 @@ def _run(arguments: Namespace) -> int:
         for outcome in outcomes:
             print_outcome(outcome, arguments.json)
             statuses[outcome.status] += 1
+            others += [outcome] * (outcome.status == PASSED_OVER)
     if not single:
-        complain(summary(statuses))
+        for line in (*passed_over(others), summary(statuses)):
+            complain(line)
         return _SOME_FAILED if statuses["failed"] else 0
     if outcome.error:
         return outcome.error.exit_status
+    if outcome.task.to_stream and outcome.task.target:
+        streams.send_output(outcome.task.target)
     if plot:
         plot.save()
     return 0
 
 
-def _tasks(arguments: Namespace, single: bool) -> list[Task]:
+def _single_task(arguments: Namespace, spool: Path) -> Task:
+    output, from_stream = arguments.output, arguments.from_stream
+    if output and output != STREAM and _means_folder(output):
+        if from_stream:
+            raise ArgumentError(f"{output} is a folder, and standard input has no name. Give -o a file's.")
+        return _many_tasks(arguments)[0]
+    spooled = streams.output_path(spool) if output == STREAM else None
+    source = streams.save_input(spool) if from_stream else arguments.inputs[0]
+    if spooled or not output:
+        task = Task(source, spooled, format_by_option(arguments.format), to_stream=bool(spooled))
+    else:
+        task = single_task(source, Path(output), arguments.overwrite, arguments.format)
+    return replace(task, from_stream=from_stream)
+
+
+def _many_tasks(arguments: Namespace) -> list[Task]:
     output = Path(arguments.output) if arguments.output else None
-    if single and output and not (output.is_dir() or arguments.output.endswith(("/", os.sep))):
-        return [single_task(arguments.inputs[0], output, arguments.overwrite)]
-    return many_tasks(arguments.inputs, output, arguments.pattern, arguments.recursive, arguments.overwrite)
+    if output and (
+        arguments.output == STREAM or (format_by_name(output) and not _means_folder(arguments.output))
+    ):
+        raise ArgumentError(
+            f"-o {output} names one file, but there are several pictures. Name a folder, such as restored/."
+        )
+    return many_tasks(
+        arguments.inputs,
+        output,
+        arguments.pattern,
+        arguments.recursive,
+        arguments.overwrite,
+        arguments.format,
+    )
+
+
+def _means_folder(name: str) -> bool:
+    return name.endswith(("/", os.sep)) or Path(name).is_dir()
 
 
 def _plot(arguments: Namespace, single: bool, task: Task) -> ResultPlot | None:

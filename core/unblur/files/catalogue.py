@@ -1,12 +1,13 @@
 """The formats: how each is recognised, what it can hold, and what reads and writes it."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import IO
 
-from .formats import jpeg, jpeg2000, pillow, png, pnm, tiff
+from .document import Document, OnePage
+from .formats import bmp, gif, jpeg, jpeg2000, png, pnm, tiff, webp
 from .page import Page
 
 
@@ -15,63 +16,115 @@ class Format:
     name: str
     suffixes: str
     signature: bytes  # a regular expression
-    read: Callable[[Path], Iterator[Page]]
-    write: Callable[[IO[bytes], Page], None] | None  # None for TIFF, which takes all its pages at once
+    open: Callable[[Path], Document]
+    encode: Callable[[Page], bytes]
     holds: str
+    deepest: int = 8  # bits
     longest_side: int = 2**31 - 1
+
+    @property
+    def suffix(self) -> str:
+        return self.suffixes.split()[0]
 
     def can_hold(self, what: str) -> bool:
         return what in self.holds.split()
 
 
 _TAGS = "icc dpi exif xmp"
-TIFF = Format(
-    "TIFF", ".tif .tiff", rb"II[*+]\0|MM\0[*+]", tiff.read, None, f"colour 16 32 alpha cmyk {_TAGS}"
+PNG = Format(
+    "PNG",
+    ".png",
+    rb"\x89PNG",
+    partial(OnePage, png.decode),
+    png.encode,
+    f"colour grey alpha codes iptc {_TAGS}",
+    16,
 )
-PNG = Format("PNG", ".png", rb"\x89PNG", png.read, png.write, f"colour 16 alpha gamma {_TAGS}")
-GIF = Format("GIF", ".gif", rb"GIF8[79]a", pillow.read, pillow.write_gif, "alpha", 65535)
+GIF = Format(
+    "GIF", ".gif", rb"GIF8[79]a", partial(OnePage, gif.decode), gif.encode, "grey alpha", longest_side=65535
+)
 FORMATS = (
-    TIFF,
     PNG,
-    GIF,
+    Format(
+        "TIFF",
+        ".tif .tiff",
+        rb"II[*+]\0|MM\0[*+]",
+        tiff.TiffDocument,
+        tiff.encode,
+        f"colour grey alpha cmyk others floats iptc {_TAGS}",
+        64,
+    ),
     Format(
         "JPEG",
         ".jpg .jpeg .jpe .jfif",
         rb"\xff\xd8\xff",
-        jpeg.read,
-        jpeg.write,
-        f"colour cmyk {_TAGS}",
-        65500,
+        partial(OnePage, jpeg.decode),
+        jpeg.encode,
+        f"colour grey cmyk iptc {_TAGS}",
+        longest_side=65500,
     ),
-    Format("WebP", ".webp", rb"RIFF....WEBP", pillow.read, pillow.write_webp, f"colour alpha {_TAGS}", 16383),
-    Format("BMP", ".bmp .dib", rb"BM.{12}.\0\0\0", pillow.read, pillow.write_bmp, "colour alpha dpi"),
-    Format("PNM", ".pnm .pgm .ppm .pbm", rb"P[1-6]\s+(#|\d+\s+\d)", pnm.read, pnm.write, "colour 16"),
+    Format(
+        "WebP",
+        ".webp",
+        rb"RIFF....WEBP",
+        partial(OnePage, webp.decode),
+        webp.encode,
+        f"colour alpha {_TAGS}",
+        longest_side=16383,
+    ),
     Format(
         "JPEG 2000",
         ".jp2 .jpx .jpf",
         rb"\0\0\0\x0cjP  ",
-        jpeg2000.read,
-        jpeg2000.write,
-        f"colour 16 alpha {_TAGS}",
+        partial(OnePage, jpeg2000.decode),
+        jpeg2000.encode,
+        f"colour grey alpha {_TAGS}",
+        16,
     ),
     Format(
         "J2K",
         ".j2k .j2c .jpc",
         jpeg2000.CODESTREAM,
-        jpeg2000.read,
-        jpeg2000.write_codestream,
-        "colour 16 alpha",
+        partial(OnePage, jpeg2000.decode),
+        jpeg2000.encode_codestream,
+        "colour grey alpha",
+        16,
     ),
+    Format(
+        "BMP",
+        ".bmp .dib",
+        rb"BM.{12}.\0\0\0",
+        partial(OnePage, bmp.decode),
+        bmp.encode,
+        "colour alpha icc dpi",
+    ),
+    Format(
+        "PNM",
+        ".pnm .pgm .ppm .pbm",
+        rb"P[1-6]\s+(#|\d+\s+\d)",
+        partial(OnePage, pnm.decode),
+        pnm.encode,
+        "colour grey",
+        16,
+    ),
+    GIF,
 )
-# These begin like a TIFF, but their first page is only a preview.
-CAMERA_RAW = (".arw", ".cr2", ".dng", ".erf", ".nef", ".nrw", ".pef", ".raw", ".sr2", ".srw", ".3fr", ".iiq")
 
 
 def format_by_name(path: Path) -> Format | None:
     return next((known for known in FORMATS if path.suffix.lower() in known.suffixes.split()), None)
 
 
-def format_by_content(path: Path) -> Format | None:
-    with path.open("rb") as file:
-        start = file.read(32)
+def format_by_option(choice: str) -> Format | None:
+    """None for "same"."""
+    return format_by_name(Path(f"name.{choice}"))
+
+
+def format_by_content(start: bytes) -> Format | None:
     return next((known for known in FORMATS if re.match(known.signature, start, re.DOTALL)), None)
+
+
+def start_of(path: Path) -> bytes:
+    """Enough of the file to tell its format by."""
+    with path.open("rb") as file:
+        return file.read(64)

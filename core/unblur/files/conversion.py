@@ -1,17 +1,15 @@
-"""Fit a page to a format that holds less than it has, and note each thing that is given up."""
-
-import io
+"""Fit a page to the format that it is written in: keep its look, and note each thing that is given up."""
 
 import numpy as np
-from PIL import ImageCms
 
 from ..arrays import white_of
 from ..errors import OutputError
 from ..pixels.curve import SRGB
-from .catalogue import TIFF, Format
-from .exif import Tag, parse_exif
-from .formats.pillow import to_image
-from .page import CMYK, RGB, Page, rescaled
+from . import icc, xmp
+from .catalogue import Format
+from .exif import orientation_of
+from .page import CMYK, GREY, RGB, Extra, Page, rescaled
+from .record import AGENT
 
 
 def check_fit(page: Page, target: Format) -> None:
@@ -21,44 +19,116 @@ def check_fit(page: Page, target: Format) -> None:
         )
 
 
-def fit_page(page: Page, target: Format) -> None:
-    """Change `page` in place."""
+def left_out(page: Page) -> list[Extra]:
+    return [extra for extra in page.extras if page.converted or not extra.kept]
 
-    def lacks(what: str, present: object, consequence: str) -> bool:
-        lost = bool(present) and not target.can_hold(what)
-        if lost:
-            page.notes.append(f"{target.name} cannot hold {consequence}.")
-        return lost
 
+def encoded(page: Page, target: Format) -> bytes:
+    """The page as a file of this format. The page is changed on the way."""
+    page.notes += page.changes
+    if page.converted:
+        page.native, page.xmp = None, page.xmp and xmp.without_trailer(page.xmp)
+        _fit_pixels(page, target)
+        _fit_tags(page, target)
+    _lacks(
+        page,
+        target,
+        "colour",
+        page.colours == RGB or page.alpha,
+        "more than 256 colours, so they are reduced",
+    )
+    if target.can_hold("xmp"):
+        page.xmp = xmp.with_events(page.xmp, AGENT, [page.record])
+    return target.encode(page)
+
+
+def _lacks(page: Page, target: Format, what: str, present: object, consequence: str) -> bool:
+    lost = bool(present) and not target.can_hold(what)
+    if lost:
+        page.notes.append(f"{target.name} cannot hold {consequence}.")
+    return lost
+
+
+def _fit_pixels(page: Page, target: Format) -> None:
     used = page.colours + page.alpha
-    if target is not TIFF and lacks(
-        "others", page.values.shape[2] > used, "the extra channels, which are dropped"
-    ):
+    if _lacks(page, target, "others", page.values.shape[2] > used, "the extra channels, which are dropped"):
         page.values = page.values[..., :used]
-    bits, floats = 8 * page.values.itemsize, page.values.dtype.kind == "f"
-    depth = 16 if target.can_hold("16") else 8
-    kind = "floats" if floats else f"{bits} bits"
-    if lacks("32" if floats or bits > 16 else "16", bits > 8, f"{kind}, so the picture has {depth} bits"):
-        _reduce_depth(page, depth)
-    if lacks("alpha", page.alpha, "transparency, so the picture lies on white"):
+    depth = min(target.deepest, 16)
+    if _lacks(
+        page, target, "floats", page.values.dtype.kind == "f", f"floats, so the picture has {depth} bits"
+    ):
+        _to_integers(page)
+    elif page.depth > target.deepest:
+        page.notes.append(f"{target.name} cannot hold {page.depth} bits, so the picture has {depth} bits.")
+    too_deep = page.depth > target.deepest
+    if too_deep:
+        page.values, page.bits = rescaled(page.values, white_of(page.values), np.uint16), depth
+    if _lacks(page, target, "cmyk", page.colours == CMYK, "CMYK, so the picture is RGB"):
+        _to_srgb(page)
+    _fit_colours(page, target, to_bytes=too_deep and depth == 8)
+    if depth == 8:
+        page.values = rescaled(page.values, white_of(page.values), np.uint8)
+    if _lacks(page, target, "alpha", page.alpha, "transparency, so the picture lies on white"):
         _flatten(page)
-    if lacks("cmyk", page.colours == CMYK, "CMYK, so the picture is RGB, with 8 bits"):
-        _to_rgb(page)
-    lacks("colour", page.colours == RGB or page.alpha, "more than 256 colours, so they are reduced")
-    lacks("icc", page.icc, "the colour profile, which is left out")
-    lacks("gamma", page.gamma and not page.icc, "the gamma, which is left out")
-    lacks("dpi", page.dpi, "the resolution, which is left out")
-    lacks("xmp", page.xmp, "XMP, which is left out")
-    if lacks("exif", page.exif, "EXIF, which is left out; the picture is turned upright"):
+
+
+def _fit_colours(page: Page, target: Format, to_bytes: bool) -> None:
+    space = page.space
+    if space and space.looks_like_srgb:
+        page.space, page.icc = None, None
+    elif space and to_bytes and space.has_srgb_primaries and not space.hdr_code:
+        # Eight bits of linear light would show steps in the shadows.
+        _recode(page)
+    elif space and not (space.codes and target.can_hold("codes")):
+        _lacks(page, target, "codes", space.hdr_code, "HDR, so the highlights are compressed")
+        page.space, page.icc = None, space.profile(page.colours == GREY)
+    if _lacks(page, target, "icc", page.icc, "a colour profile, so the picture is turned into sRGB"):
+        _to_srgb(page)
+    stored = RGB if page.colours == GREY and not target.can_hold("grey") else page.colours
+    if page.icc and not icc.suits(page.icc, stored):
+        curve = icc.profile_curve(page.icc) if stored != CMYK else None
+        page.icc = (
+            icc.make_profile(stored == GREY, curve.to_light(np.linspace(0, 1, 1024))) if curve else None
+        )
+        fate = "is replaced by one with the same curve" if curve else "is left out"
+        page.notes.append(f"The colour profile does not suit the channels of this {target.name}, and {fate}.")
+
+
+def _fit_tags(page: Page, target: Format) -> None:
+    _lacks(page, target, "dpi", page.dpi, "the resolution, which is left out")
+    _lacks(page, target, "xmp", page.xmp, "XMP, which is left out")
+    _lacks(page, target, "iptc", page.iptc, "IPTC, which is left out")
+    if _lacks(page, target, "exif", page.exif, "EXIF, which is left out; the picture is turned upright"):
         _turn_upright(page)
 
 
-def _reduce_depth(page: Page, depth: int) -> None:
-    values = page.values
-    if values.dtype.kind == "f" and not page.icc and page.colours != CMYK:
-        # Untagged floats are linear light, and untagged integers are sRGB.
-        values = np.dstack([SRGB.to_values(values[..., : page.colours]), values[..., page.colours :]])
-    page.values = rescaled(values, white_of(values), np.uint16 if depth == 16 else np.uint8)
+def _to_integers(page: Page) -> None:
+    if not (page.icc or page.space) and page.colours != CMYK:
+        # Untagged floats may be linear light, but untagged integers are sRGB.
+        _recode(page)
+    page.values, page.bits = rescaled(page.values, 1, np.uint16), 0
+
+
+def _recode(page: Page) -> None:
+    """Store the same light with sRGB's curve."""
+    curve, colour = page.curve(), page.values[..., : page.colours]
+    if curve is not SRGB:
+        page.values = np.dstack(
+            [SRGB.encode(curve.decode(colour), colour.dtype), page.values[..., page.colours :]]
+        )
+    page.space, page.icc = None, None
+
+
+def _to_srgb(page: Page) -> None:
+    if page.colours == GREY:
+        _recode(page)
+        return
+    colour = icc.to_srgb(page.values[..., : page.colours], page.icc) if page.icc else None
+    if colour is None:
+        light = page.as_light(page.values)
+        black = light[..., RGB:CMYK] / np.float32(white_of(light)) if page.colours == CMYK else 1
+        colour = np.rint(light[..., :RGB] * black).astype(light.dtype)
+    page.values, page.colours, page.icc = np.dstack([colour, page.values[..., page.colours :]]), RGB, None
 
 
 def _flatten(page: Page) -> None:
@@ -68,19 +138,8 @@ def _flatten(page: Page) -> None:
     page.alpha = False
 
 
-def _to_rgb(page: Page) -> None:
-    values = rescaled(page.values, white_of(page.values), np.uint8)
-    inks = to_image(Page(values[..., :CMYK], CMYK))
-    try:
-        profile = ImageCms.ImageCmsProfile(io.BytesIO(page.icc or b""))
-        colour = ImageCms.profileToProfile(inks, profile, ImageCms.createProfile("sRGB"), outputMode="RGB")
-    except (OSError, ImageCms.PyCMSError):
-        colour = inks.convert("RGB")
-    page.values, page.colours, page.icc = np.dstack([np.asarray(colour), values[..., CMYK:]]), RGB, None
-
-
 def _turn_upright(page: Page) -> None:
-    orientation = parse_exif(page.exif).get(Tag.Orientation)
+    orientation = orientation_of(page.exif)
     if orientation in (5, 6, 7, 8):
         page.values, page.dpi = page.values.swapaxes(0, 1), page.dpi and (page.dpi[1], page.dpi[0])
     if orientation in (2, 3, 6, 7):

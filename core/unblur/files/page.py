@@ -1,20 +1,30 @@
 """One picture of a file, with everything that must survive the trip."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, white_of
 from ..errors import LimitError
-from ..pixels.curve import LINEAR, SRGB, Curve, gamma_curve
+from ..pixels.curve import LINEAR, SRGB, Curve
 from ..pixels.picture import Picture
 from .icc import profile_curve
+from .spaces import Space
 
 MAX_PIXELS = 600_000_000
 MAX_PAGES = 5000
 MAX_CHANNELS = 8
 GREY, RGB, CMYK = 1, 3, 4
+BILEVEL = "A 1-bit picture has nothing to restore. Scan in grey to use Unblur."
+
+
+class Extra(NamedTuple):
+    """Something in a file that no other format can take, such as "the video"."""
+
+    name: str
+    precious: bool = False  # a picture or a video, which the page does not show
+    kept: bool = True  # whether its own format's writer takes it back
 
 
 @dataclass
@@ -24,19 +34,47 @@ class Page:
     values: Array
     colours: int
     alpha: bool = False
-    bilevel: bool = False
+    bits: int = 0  # as stored, where the values have been stretched to fill their type
+    white: float = 1.0  # as stored, where floats have been divided by it
+    lossy_bytes: int = 0  # what the pixels took, if they were compressed with loss
     icc: bytes | None = None
-    gamma: float | None = None
+    space: Space | None = None  # counts before `icc`
     dpi: tuple[float, float] | None = None
     exif: bytes | None = None
     xmp: bytes | None = None
-    # What only the format that it came from can take back, such as JPEG's tables, under that format's name.
-    native: dict[str, Any] = field(default_factory=dict)
+    iptc: bytes | None = None
+    extras: list[Extra] = field(default_factory=list)
+    native: Any = None  # from a format's reader to its own writer
+    number: int = 1
+    exempt: str = ""  # why the page is not to be restored
     notes: list[str] = field(default_factory=list)
+    changes: list[str] = field(default_factory=list)  # notes that hold only if the page is written anew
+    # For the writer:
+    converted: bool = False
+    quality: int = 0
+    threads: int = 1
+    record: str = ""
+
+    @classmethod
+    def of_channels(cls, values: Array, bits: int = 0) -> "Page":
+        """Grey or RGB, with or without alpha, by the number of channels. `bits` of each value are in use."""
+        values = np.atleast_3d(values)
+        if bits and values.dtype.kind != "f":
+            values = rescaled(values, 2**bits - 1, np.uint8 if bits <= 8 else np.uint16)
+        return cls(values, GREY if values.shape[2] < RGB else RGB, values.shape[2] in (2, 4), bits)
+
+    @classmethod
+    def undecoded(cls, reason: str) -> "Page":
+        """Stands for a page that its file keeps as it is."""
+        return cls(np.zeros((1, 1, 1), np.uint8), GREY, exempt=reason)
+
+    @property
+    def depth(self) -> int:
+        return self.bits or 8 * self.values.itemsize
 
     def picture(self, linear: bool) -> Picture:
         return Picture(
-            self.as_light(self.values), LINEAR if linear else self._curve(), self.colours, self.alpha
+            self.as_light(self.values), LINEAR if linear else self.curve(), self.colours, self.alpha
         )
 
     def plain_values(self) -> Array:
@@ -49,14 +87,14 @@ class Page:
             return values
         return np.dstack([white_of(values) - values[..., :CMYK], values[..., CMYK:]])
 
-    def _curve(self) -> Curve:
+    def curve(self) -> Curve:
+        if self.space:
+            return self.space.curve()
         if self.icc and self.colours != CMYK:
             if curve := profile_curve(self.icc):
                 return curve
             self.notes.append("Its colour profile cannot be read, and plays no part.")
-        if self.gamma:
-            return gamma_curve(self.gamma)
-        return LINEAR if self.values.dtype.kind == "f" else SRGB
+        return LINEAR if self.values.dtype.kind == "f" and self.white == 1 else SRGB
 
 
 def rescaled(values: Array, white: float, dtype: type[np.unsignedinteger[Any]]) -> Array:
@@ -72,13 +110,21 @@ def rescaled(values: Array, white: float, dtype: type[np.unsignedinteger[Any]]) 
     return np.rint(stretched).astype(dtype)
 
 
+def narrowed(values: Array, bits: int) -> Array:
+    """The reverse of `rescaled`: integers that use only so many bits."""
+    white = white_of(values)
+    if white == 2**bits - 1:
+        return np.ascontiguousarray(values)
+    return np.rint(np.arange(white + 1) / white * (2**bits - 1)).astype(values.dtype)[values]
+
+
 def with_palette_note(page: Page) -> Page:
     """Finish a page whose palette has been looked up: make it grey if it is, and say so."""
     colour = page.values[..., :RGB]
     if not page.icc and (colour == colour[..., :1]).all():
         page.values, page.colours = page.values[..., RGB - 1 :], GREY
-    if not page.bilevel:
-        page.notes.append(f"The palette became {'grey' if page.colours == GREY else 'RGB'}.")
+    if not page.exempt:
+        page.changes.append(f"The palette became {'grey' if page.colours == GREY else 'RGB'}.")
     return page
 
 
@@ -90,3 +136,8 @@ def check_size(width: int, height: int, channels: int = 1) -> None:
         )
     if channels > MAX_CHANNELS:
         raise LimitError(f"{channels} channels are past the limit of {MAX_CHANNELS}. Save it as grey or RGB.")
+
+
+def check_page_count(count: int) -> None:
+    if count > MAX_PAGES:
+        raise LimitError(f"has more than the limit of {MAX_PAGES} pages. Split the file.")

@@ -2,16 +2,19 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from PIL import UnidentifiedImageError
 
 from ..errors import InputError, UnblurError
-from .catalogue import CAMERA_RAW, TIFF, Format, format_by_content
-from .formats import tiff
-from .page import Page
+from . import raw
+from .catalogue import FORMATS, Format, format_by_content, start_of
+from .document import Document
+from .exif import dpi_of, parse_exif, says_adobe_rgb
+from .page import RGB, Page
+from .spaces import ADOBE_RGB
 
 # Pillow warns, with a line of its source, of oddities in metadata that it then copes with.
 warnings.filterwarnings("ignore", module=r"PIL\.")
@@ -19,27 +22,47 @@ warnings.filterwarnings("ignore", module=r"PIL\.")
 
 @dataclass(frozen=True)
 class Source:
-    path: Path
     format: Format
-    page_count: int = 1
-    pixel_bytes: int = 0  # known for TIFF only
+    document: Document
 
     def pages(self) -> Iterator[Page]:
         with _reading(self.format.name):
-            yield from self.format.read(self.path)
+            yield from map(_with_exif_applied, self.document.pages())
 
 
-def open_source(path: Path) -> Source:
+@contextmanager
+def open_source(path: Path) -> Iterator[Source]:
+    check_readable(path)
     with _reading("picture"):
-        if not path.stat().st_size:
-            raise InputError("is empty. Scan or copy it again.")
-        found = format_by_content(path)
-    if not found or path.suffix.lower() in CAMERA_RAW:
-        raise InputError(
-            "is not a PNG, TIFF, JPEG, WebP, BMP, PNM, GIF or JPEG 2000 picture. Save it as one."
-        )
+        start = start_of(path)
+    if not start:
+        raise InputError("is empty. Scan or copy it again.")
+    if raw.is_raw(path, start):
+        raise raw.refusal()
+    if not (found := format_by_content(start)):
+        *names, last = (known.name for known in FORMATS)
+        raise InputError(f"is not a {', '.join(names)} or {last} file. Save it as one.")
     with _reading(found.name):
-        return Source(path, found, *tiff.inspect(path)) if found is TIFF else Source(path, found)
+        document = found.open(path)
+    with closing(document):
+        yield Source(found, document)
+
+
+def check_readable(path: Path) -> None:
+    with _reading("picture"):
+        path.stat()
+        if not path.is_file():
+            raise InputError("is not an ordinary file. To read from a pipe, name - as the input.")
+        path.open("rb").close()
+
+
+def _with_exif_applied(page: Page) -> Page:
+    """EXIF speaks where the format's own tags are silent."""
+    if page.exif:
+        page.dpi = page.dpi or dpi_of(parse_exif(page.exif)[0])
+        if page.colours == RGB and not (page.icc or page.space) and says_adobe_rgb(page.exif):
+            page.space = ADOBE_RGB
+    return page
 
 
 @contextmanager

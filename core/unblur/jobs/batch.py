@@ -2,30 +2,38 @@
 
 import statistics
 import threading
-from collections import Counter
-from collections.abc import Generator
+from collections import Counter, deque
+from collections.abc import Generator, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
+from ..files.record import records_in, was_restored
+from ..files.writing import abandon_partial_files
 from ..passes.tiles import Progress, cores
-from .file import Job, Outcome, process
+from .file import process
+from .folders import listed
+from .outcome import PASSED_OVER, Outcome
+from .pages import Job
 from .tasks import Task
 
 _PROGRESS_SECONDS = 0.1
 
 
-class _Stopped(Exception):
-    pass
+class _Stopped(BaseException):
+    """Passes the handlers that turn a file's errors into its outcome."""
 
 
 def run_tasks(tasks: list[Task], job: Job, jobs: int, progress: Progress) -> Generator[Outcome, None, None]:
     """The outcomes, in the order of the tasks. Closing the iterator abandons the files in hand."""
-    jobs = min(jobs or cores(), len(tasks))
-    # Files and tiles share the cores.
-    threads = max(cores() // jobs, 1)
+    jobs = max(min(jobs or cores(), len(tasks)), 1)
     done, stopping = [0.0] * len(tasks), threading.Event()
+    unfinished = {index for index, task in enumerate(tasks) if not task.passed_over}
+
+    def threads() -> int:
+        """Each file's share of the cores, which grows as the last files finish."""
+        return max(cores() // max(min(jobs, len(unfinished)), 1), 1)
 
     def work(index: int) -> Outcome:
         def advance(share: float) -> None:
@@ -35,17 +43,21 @@ def run_tasks(tasks: list[Task], job: Job, jobs: int, progress: Progress) -> Gen
 
         outcome = process(tasks[index], job, advance, threads)
         done[index] = 1
+        unfinished.discard(index)
         return outcome
 
     # The matrix library's own threads would only spin beside ours.
     pool, limits = ThreadPoolExecutor(jobs), threadpool_limits(1, "blas")
     try:
-        for future in [pool.submit(work, index) for index in range(len(tasks))]:
+        waiting = deque(pool.submit(work, index) for index in range(len(tasks)))
+        while waiting:
+            future = waiting.popleft()
             while wait([future], _PROGRESS_SECONDS).not_done:
                 progress(sum(done) / len(tasks))
             yield future.result()
     finally:
         stopping.set()
+        abandon_partial_files()
         pool.shutdown(cancel_futures=True)
         limits.restore_original_limits()
 
@@ -54,12 +66,23 @@ def with_same_blur(tasks: list[Task], job: Job, jobs: int, progress: Progress) -
     """The job with the median blur size of all pages. Finished files count too, so a resumed run agrees."""
     if job.settings.blur_size:
         return job
-    outcomes = run_tasks([Task(task.source) for task in tasks], replace(job, observe=None), jobs, progress)
-    sizes = [plan.blur_size for outcome in outcomes for plan in outcome.plans if plan.blur_size]
+    records = {task: records_in(task.source) if task.in_place else [] for task in tasks}
+    # A file that was restored in place no longer shows its blur, but its record does.
+    finished = {task: found for task, found in records.items() if was_restored(found)}
+    pages = [page for found in finished.values() for page in {one.get("page"): one for one in found}.values()]
+    sizes = [float(page["measured_size"]) for page in pages if "measured_size" in page]
+    rest = [replace(task, target=None, finished=False) for task in tasks if task not in finished]
+    outcomes = run_tasks(rest, replace(job, observe=None), jobs, progress)
+    sizes += [plan.blur_size for outcome in outcomes for plan in outcome.plans if plan.blur_size]
     return replace(job, settings=replace(job.settings, blur_size=statistics.median(sizes))) if sizes else job
 
 
 def summary(statuses: Counter[str]) -> str:
     """Such as "18 restored, 1 skipped, 1 failed"."""
-    order = ("measured", "restored", "skipped", "failed")
+    order = ("measured", "restored", "skipped", "failed", PASSED_OVER)
     return ", ".join(f"{statuses[status]} {status}" for status in order if statuses[status])
+
+
+def passed_over(outcomes: Iterable[Outcome]) -> list[str]:
+    """A line for each kind of thing that was not for Unblur, with the names."""
+    return listed((one.reason, one.task.name) for one in outcomes if one.status == PASSED_OVER)

@@ -1,85 +1,35 @@
-"""Measure or restore one file, page by page."""
+"""Measure or restore one file."""
 
 import shutil
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from typing import Any
+from contextlib import closing
+from itertools import chain, repeat
+from pathlib import Path
 
-from ..arrays import Box
-from ..errors import LimitError, OutputError, UnblurError
-from ..files.conversion import check_fit
-from ..files.page import Page
-from ..files.reading import Source, open_source
-from ..files.writing import whole_file, write_pages
-from ..measure.region import measure_in
-from ..measure.result import Estimate, Grain
-from ..options import Settings
+from ..errors import ForeignFileError, LimitError, OutputError, UnblurError
+from ..files.catalogue import Format
+from ..files.page import Extra
+from ..files.reading import Source, check_readable, open_source
+from ..files.record import records_in, was_restored
+from ..files.writing import whole_file, writing
 from ..passes.tiles import Progress
-from ..pixels.picture import Picture
-from ..planning.plan import Plan, make_plan
+from .outcome import PASSED_OVER, Outcome
+from .pages import Job, Result, page_results
 from .tasks import Task
 
-_BILEVEL = "A 1-bit picture has nothing to restore, and stays as it is. Scan in grey to use Unblur."
+__all__ = ["Job", "Outcome", "process"]
 
 
-@dataclass(frozen=True)
-class Job:
-    """What to do with each file. `observe` is shown each page's picture and plan before it is restored."""
-
-    settings: Settings
-    linear: bool = False
-    region: Box | None = None
-    overwrite: bool = False
-    observe: Callable[[Picture, Plan], None] | None = None
-
-
-@dataclass
-class Outcome:
-    task: Task
-    status: str  # measured, restored, skipped or failed
-    plans: list[Plan] = field(default_factory=list)
-    notes: list[list[str]] = field(default_factory=list)  # for each page
-    error: UnblurError | None = None
-
-    def page_names(self) -> list[str]:
-        several = len(self.plans) > 1
-        return [
-            f"{self.task.source}" + f", page {number}" * several for number in range(1, len(self.plans) + 1)
-        ]
-
-    def remarks(self) -> Iterator[tuple[str, str]]:
-        """Each note and warning, with the name of its page."""
-        for name, plan, notes in zip(self.page_names(), self.plans, self.notes, strict=True):
-            yield from ((name, remark) for remark in (*notes, *plan.warnings))
-
-    def report(self) -> dict[str, Any]:
-        """JSON values. The first page's figures stand at the top, and every page's under `pages`."""
-        pages = [plan.report() | {"notes": notes} for plan, notes in zip(self.plans, self.notes, strict=True)]
-        return {
-            "file": str(self.task.source),
-            "status": self.status,
-            **({"output": str(self.task.target)} if self.task.target else {}),
-            **({"error": str(self.error)} if self.error else {}),
-            **(pages[0] if pages else {}),
-            **({"pages": pages} if len(pages) > 1 else {}),
-        }
-
-
-def process(task: Task, job: Job, progress: Progress, threads: int) -> Outcome:
+def process(task: Task, job: Job, progress: Progress, threads: Callable[[], int]) -> Outcome:
     """Never raises for a bad file: that is an outcome too."""
-    if task.target and task.target.is_file() and not job.overwrite:
-        return Outcome(task, "skipped")
-    outcome = Outcome(task, "restored" if task.target else "measured")
+    if task.passed_over:
+        return Outcome(task, PASSED_OVER, reason=task.passed_over)
     try:
-        source = open_source(task.source)
-        if task.target:
-            _restore(source, job, outcome, progress, threads)
-        else:
-            for page in source.pages():
-                _plan(page, job, outcome)
-                progress(len(outcome.plans) / source.page_count)
+        return _process(task, job, progress, threads)
     except UnblurError as error:
-        return Outcome(task, "failed", error=error)
+        if isinstance(error, ForeignFileError) and task.in_batch:
+            return Outcome(task, PASSED_OVER, reason=error.kind)
+        return Outcome(task, "failed", error=error.with_traceback(None))
     except MemoryError:
         return Outcome(
             task, "failed", error=LimitError("does not fit in memory. Free some, or use fewer jobs.")
@@ -87,49 +37,81 @@ def process(task: Task, job: Job, progress: Progress, threads: int) -> Outcome:
     except Exception as error:  # A fault of ours must not cost the rest of the folder.
         fault = UnblurError(f"met a fault in Unblur ({error!r}). Please report it, with the file.")
         return Outcome(task, "failed", error=fault)
+
+
+def _process(task: Task, job: Job, progress: Progress, threads: Callable[[], int]) -> Outcome:
+    check_readable(task.source)
+    if task.target and task.target.is_file() and not job.overwrite:
+        return Outcome(task, "skipped", reason=f"{task.target} exists. To replace it, give --overwrite")
+    again = task.in_place and was_restored(records_in(task.source))
+    if task.finished or (again and task.in_batch):
+        return Outcome(task, "skipped", reason="Unblur has restored it already")
+    outcome = Outcome(task, "restored" if task.target else "measured")
+    with open_source(task.source) as source:
+        target = _output_format(task, source)
+        with closing(page_results(source, target, job, progress, threads)) as results:
+            lost: list[list[Extra]] = []
+            pages = _noted(results, outcome, lost)
+            if task.target:
+                with writing(task.target):
+                    _write(pages, source, task.target, outcome, lost, progress)
+            else:
+                list(pages)
+    if again and any(plan.passes for plan in outcome.plans):
+        outcome.notes[0].append("Unblur had restored it before.")
     return outcome
 
 
-def _restore(source: Source, job: Job, outcome: Outcome, progress: Progress, threads: int) -> None:
-    assert outcome.task.target
-    target = outcome.task.format or source.format
-    if source.page_count > 1 and target.write:
-        raise OutputError(f"has {source.page_count} pages, and {target.name} holds one. Write a TIFF.")
+def _output_format(task: Task, source: Source) -> Format | None:
+    if not task.target:
+        return None
+    target, count = task.format or source.format, source.document.page_count
+    if count > 1 and target is not source.format:
+        raise OutputError(f"has {count} pages, and {target.name} holds one. Write a {source.format.name}.")
+    return target
 
-    def advance(done: float) -> None:
-        progress((len(outcome.plans) - 1 + done) / source.page_count)
 
-    def restored() -> Iterator[Page]:
-        for page in source.pages():
-            check_fit(page, target)
-            picture, plan = _plan(page, job, outcome)
-            if plan.passes:
-                page.values = page.as_light(plan.run(picture, progress=advance, threads=threads))
-            del picture
-            advance(1)
-            yield page
+def _noted(results: Iterator[Result], outcome: Outcome, lost: list[list[Extra]]) -> Iterator[bytes | None]:
+    for result in results:
+        outcome.numbers.append(result.number)
+        outcome.plans.append(result.plan)
+        outcome.notes.append(result.notes)
+        lost.append(result.left_out)
+        yield result.data
 
-    with whole_file(outcome.task.target) as file:
-        write_pages(file, restored(), target, source.pixel_bytes)
-        if target is source.format and not any(plan.passes for plan in outcome.plans):
-            # The very bytes serve best: a JPEG loses nothing, and a fax stays a fax.
-            file.seek(0)
-            file.truncate()
-            with source.path.open("rb") as original:
+
+def _write(
+    pages: Iterator[bytes | None],
+    source: Source,
+    path: Path,
+    outcome: Outcome,
+    lost: list[list[Extra]],
+    progress: Progress,
+) -> None:
+    task, first = outcome.task, next(filter(None, pages), None)
+    if not first and task.in_place:
+        return
+    with whole_file(path, task.source, outcome.notes[0]) as file:
+        if not first:
+            with task.source.open("rb") as original:
                 shutil.copyfileobj(original, file)
-            outcome.notes = [[note for note in notes if note == _BILEVEL] for notes in outcome.notes]
+        elif task.format not in (None, source.format):
+            file.write(first)
+        else:
+            unchanged = repeat(None, len(outcome.plans) - 1)
+            source.document.rewrite(file, chain(unchanged, [first], pages), path.parent)
+        if first:
+            _note_losses(outcome, lost)
         progress(1)
 
 
-def _plan(page: Page, job: Job, outcome: Outcome) -> tuple[Picture, Plan]:
-    picture = page.picture(job.linear)
-    if page.bilevel:
-        page.notes.append(_BILEVEL)
-        plan = make_plan(Estimate(None, 0.0, Grain(levels=0.0)), Settings(job.settings.method))
-    else:
-        plan = make_plan(measure_in(picture, job.region), job.settings)
-    outcome.plans.append(plan)
-    outcome.notes.append(page.notes)
-    if job.observe:
-        job.observe(picture, plan)
-    return picture, plan
+def _note_losses(outcome: Outcome, lost: list[list[Extra]]) -> None:
+    precious = [extra.name for extras in lost for extra in extras if extra.precious]
+    if precious and outcome.task.in_place:
+        raise OutputError(
+            f"is not replaced, since {' and '.join(dict.fromkeys(precious))} would be lost. "
+            "Write the result under another name."
+        )
+    for notes, extras in zip(outcome.notes, lost, strict=True):
+        if extras:
+            notes.append(f"Left out: {'; '.join(dict.fromkeys(extra.name for extra in extras))}.")

@@ -1,15 +1,17 @@
 """Pair each input with its output, and refuse what cannot work before any work is done."""
 
-import fnmatch
 import os
-import sys
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import ArgumentError, InputError, OutputError
-from ..files.catalogue import CAMERA_RAW, FORMATS, GIF, PNG, Format, format_by_content, format_by_name
+from ..files.catalogue import FORMATS, GIF, PNG, Format, format_by_name, format_by_option
+from ..files.record import records_in
 from ..files.writing import check_writable
+from .folders import Found, files_in, listed
+from .names import identity
+
+STREAM = "-"
 
 
 @dataclass(frozen=True)
@@ -17,17 +19,38 @@ class Task:
     source: Path
     target: Path | None = None
     format: Format | None = None  # None keeps the source's
+    in_batch: bool = False  # where a file that is done is skipped, and one that is not for Unblur is no error
+    passed_over: str = ""  # its kind, where that is known without opening it
+    finished: bool = False
+    from_stream: bool = False  # `source` is a copy of standard input
+    to_stream: bool = False
+
+    @property
+    def name(self) -> str:
+        return STREAM if self.from_stream else str(self.source)
+
+    @property
+    def output_name(self) -> str:
+        return STREAM if self.to_stream else str(self.target)
+
+    @property
+    def in_place(self) -> bool:
+        return self.target is not None and identity(self.source) == identity(self.target)
 
 
-def single_task(source: Path, target: Path, overwrite: bool) -> Task:
+def single_task(source: Path, target: Path, overwrite: bool, format: str = "same") -> Task:
     """One file to a name of the user's choice, whose suffix sets the format."""
+    if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises where a folder is closed to us)
+        return Task(source, target)
     if not (wanted := format_by_name(target)):
-        suffixes = ", ".join(known.suffixes.split()[0] for known in FORMATS)
+        suffixes = ", ".join(known.suffix for known in FORMATS)
         raise ArgumentError(
             f"{target}: the output's name must end in one of {suffixes}, or in / for a folder."
         )
+    if (asked := format_by_option(format)) and asked is not wanted:
+        raise ArgumentError(f"{target} is no name for a {asked.name}. Rename it, or leave out --format.")
     check_output(target, overwrite)
-    return Task(source, target, None if _identity(source) == _identity(target) else wanted)
+    return Task(source, target, asked if identity(source) == identity(target) else wanted)
 
 
 def check_output(target: Path, overwrite: bool) -> None:
@@ -37,78 +60,69 @@ def check_output(target: Path, overwrite: bool) -> None:
 
 
 def many_tasks(
-    inputs: list[Path], output: Path | None, pattern: str, recursive: bool, overwrite: bool
+    inputs: list[Path],
+    output: Path | None,
+    pattern: str,
+    recursive: bool,
+    overwrite: bool,
+    format: str = "same",
 ) -> list[Task]:
     """Files and folders into the folder `output`, or nowhere."""
-    found = [pair for path in inputs for pair in _pictures(path, output, pattern, recursive)]
-    if not found:
-        names = ", ".join(map(str, inputs))
+    found = [file for path in inputs for file in files_in(path, output, pattern, recursive)]
+    if all(file.passed_over for file in found):
+        others = "; ".join(listed((file.passed_over, str(file.path)) for file in found))
         raise InputError(
-            f"{names}: no pictures found. Check the folder and the pattern, or include subfolders."
+            f"{', '.join(map(str, inputs))}: no pictures found{f' ({others})' * bool(others)}. "
+            "Check the folder and the pattern, or include subfolders."
         )
-    if not output:
-        return [Task(source) for source, _ in found]
-    # A GIF could not hold the restored colours.
-    tasks = [
-        Task(source, (output / name).with_suffix(".png"), PNG)
-        if format_by_name(name) is GIF
-        else Task(source, output / name)
-        for source, name in found
-    ]
-    _check_names(tasks, overwrite)
-    for folder in {task.target.parent for task in tasks if task.target}:
+    several, wanted = len(inputs) > 1 or inputs[0].is_dir(), format_by_option(format)
+    tasks = _without_earlier_results([_task(file, output, wanted, several) for file in found])
+    writing = [task for task in tasks if task.target and not task.finished and os.path.lexists(task.source)]
+    _check_names(writing, overwrite)
+    for folder in {task.target.parent for task in writing if task.target}:
         check_writable(folder / "unblur.png")
     return tasks
 
 
-def _pictures(path: Path, output: Path | None, pattern: str, recursive: bool) -> Iterator[tuple[Path, Path]]:
-    """Each picture, with its name within the output folder."""
-    if not path.is_dir():
-        yield path, Path(path.name)
-        return
-
-    def refuse(error: OSError) -> None:
-        raise InputError(f"{error.filename}: cannot be listed ({error.strerror}). Check its permissions.")
-
-    results = output and _identity(output)
-    for folder, subfolders, names in os.walk(path, onerror=refuse):
-        wanted = (
-            name
-            for name in subfolders
-            if not name.startswith(".") and _identity(Path(folder, name)) != results
-        )
-        subfolders[:] = sorted(wanted) if recursive else []
-        for file in (Path(folder, name) for name in sorted(names) if not name.startswith(".")):
-            if fnmatch.fnmatch(file.name.lower(), pattern.lower() or "*") and _is_picture(file):
-                yield file, file.relative_to(path)
+def _task(file: Found, output: Path | None, wanted: Format | None, several: bool) -> Task:
+    task = Task(file.path, in_batch=several, passed_over=file.passed_over)
+    if not output or file.passed_over:
+        return task
+    named, name = format_by_name(file.name), file.name
+    if named is GIF:
+        wanted = wanted or PNG  # A GIF could not hold the restored colours.
+    if wanted and wanted is not named:
+        name = name.with_suffix(wanted.suffix) if named else Path(f"{name}{wanted.suffix}")
+    return replace(task, target=output / name, format=wanted)
 
 
-def _is_picture(file: Path) -> bool:
-    if format_by_name(file):
-        return True
-    try:
-        return file.is_file() and file.suffix.lower() not in CAMERA_RAW and bool(format_by_content(file))
-    except OSError:
-        return False
+def _without_earlier_results(tasks: list[Task]) -> list[Task]:
+    """A change of format within a folder leaves results beside their sources, and a second run finds both."""
+    converted = {identity(task.target) for task in tasks if task.target and not task.in_place}
+    done = {
+        identity(task.source)
+        for task in tasks
+        if task.in_place and identity(task.source) in converted and records_in(task.source)
+    }
+    return [
+        replace(task, finished=True) if task.target and identity(task.target) in done else task
+        for task in tasks
+        if identity(task.source) not in done
+    ]
 
 
 def _check_names(tasks: list[Task], overwrite: bool) -> None:
-    sources = {_identity(task.source): task for task in tasks}
+    sources = {identity(task.source): task for task in tasks}
     taken: dict[str, Task] = {}
     for task in tasks:
         assert task.target
-        identity = _identity(task.target)
-        other = taken.setdefault(identity, task)
+        place = identity(task.target)
+        other = taken.setdefault(place, task)
         if other is not task:
             raise OutputError(
                 f"{other.source} and {task.source} would both be written to {task.target}. "
                 "Rename one, or restore them into different folders."
             )
-        if identity in sources and not (overwrite and sources[identity] is task):
-            remedy = "Choose another output folder" + ", or overwrite" * (sources[identity] is task)
+        if place in sources and not (overwrite and sources[place] is task):
+            remedy = "Choose another output folder" + ", or give --overwrite" * (sources[place] is task)
             raise OutputError(f"{task.target} is an input, and would be replaced. {remedy}.")
-
-
-def _identity(path: Path) -> str:
-    name = os.path.realpath(path)
-    return name.casefold() if sys.platform in ("darwin", "win32") else name

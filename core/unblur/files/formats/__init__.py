@@ -1,1 +1,1 @@
-"""One module for each family of file formats. Each has `read` and `write`."""
+"""One module or package for each family of file formats. Each turns a file into pages, and a page back."""

@@ -1,113 +1,153 @@
-"""JPEG 2000, written without loss. Neither library carries its metadata, so the boxes are handled here."""
+"""JPEG 2000. Neither library carries its metadata, so the boxes are handled here."""
 
 import struct
 from collections.abc import Iterator
-from pathlib import Path
-from typing import IO
 
 import numpy as np
 
+from ...arrays import Array
 from ...errors import InputError
-from ..exif import exif_block
+from ..exif import Dpi, exif_block
 from ..libraries import require
-from ..page import CMYK, GREY, RGB, Page, rescaled
-from .pillow import metadata, open_still, to_page
+from ..lossy import compressed, stays_lossless
+from ..page import BILEVEL, CMYK, GREY, Extra, Page, check_size
+from . import boxes
+from .boxes import Box
+from .pillow import open_still, to_page
 
 CODESTREAM = b"\xff\x4f\xff\x51"
-_DEPTH_AT = 42
+_CODING_STYLE, _COMMENT, _FIRST_TILE = 0xFF52, 0xFF64, 0xFF90
 _EXIF_ID, _XMP_ID = b"JpgTiffExif->JP2", bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
+_STRUCTURE = (b"jP  ", b"ftyp", b"rreq", b"jp2h", b"jp2c", b"jpch", b"jplh", b"free")
+_INKS = b"\1\0\0\0\0\0\x0c"
 _INCH = 0.0254
 
 
-def read(path: Path) -> Iterator[Page]:
-    with open_still(path) as image:
-        data = path.read_bytes()
-        boxes = [(b"jp2c", data)] if data.startswith(CODESTREAM) else _boxes(data)
-        depth = dict(boxes)[b"jp2c"][_DEPTH_AT] + 1
-        if depth > 16:
-            raise InputError("holds signed samples, or more than 16 bits. Save it as a TIFF.")
-        if depth <= 8:
-            page = to_page(image)
-            page.bilevel |= depth == 1
-        else:
-            values = np.atleast_3d(require("imagecodecs", "A deep JPEG 2000").jpeg2k_decode(data))
-            colours = CMYK if image.mode == "CMYK" else GREY if values.shape[2] < 3 else RGB
-            values = rescaled(values, 2**depth - 1, np.uint16)
-            page = Page(values, colours, values.shape[2] > colours, **metadata(image))
-    for name, body in boxes + _boxes(dict(boxes).get(b"jp2h", b"")):
-        if name == b"colr" and body[0] in (2, 3):
+def decode(data: bytes) -> Page:
+    found, trailer = (
+        ([Box(b"jp2c", data)], b"") if data.startswith(CODESTREAM) else boxes.split_with_trailer(data)
+    )
+    streams = [box.body for box in found if box.name == b"jp2c"]
+    if not streams:
+        raise EOFError("the file is cut short")
+    header = boxes.split(dict(found).get(b"jp2h", b""))
+    page = _decoded(data, streams[0], dict(header))
+    page.lossy_bytes = 0 if is_lossless(streams[0]) else len(streams[0])
+    page.native = []
+    for name, body in found + header:
+        if name == b"colr" and body[:1] in (b"\2", b"\3"):
             page.icc = body[3:]
-        elif name == b"res " and not page.dpi:
-            down, per_down, across, per_across, power_down, power_across = struct.unpack_from(
-                ">4H2b", body, 8
-            )
-            page.dpi = (
-                across / per_across * 10.0**power_across * _INCH,
-                down / per_down * 10.0**power_down * _INCH,
-            )
+        elif name == b"res ":
+            page.dpi = next(filter(None, (_dpi(box.body) for box in boxes.split(body))), None)
         elif name == b"uuid" and body.startswith(_EXIF_ID):
             page.exif = exif_block(body[16:])
         elif name == b"uuid" and body.startswith(_XMP_ID):
             page.xmp = body[16:]
-    yield page
+        elif name not in _STRUCTURE and (name, body) not in header:
+            page.native.append(Box(name, body))
+            page.extras.append(Extra(f"the {name.decode('latin-1').strip()} box"))
+    if len(streams) > 1 or trailer.strip(b"\0\r\n"):
+        page.extras.append(Extra("what follows the first picture", precious=True, kept=False))
+    return page
 
 
-def write_codestream(file: IO[bytes], page: Page) -> None:
-    file.write(_encoded(page, "j2k"))
+def encode_codestream(page: Page) -> bytes:
+    stream, comment = encode_pixels(page, "j2k"), b"\0\1" + page.record.encode()
+    end = len(CODESTREAM) + int.from_bytes(stream[4:6], "big")
+    return stream[:end] + struct.pack(">HH", _COMMENT, len(comment) + 2) + comment + stream[end:]
 
 
-def write(file: IO[bytes], page: Page) -> None:
-    for name, body in _boxes(_encoded(page, "jp2")):
-        if name != b"jp2h":
-            file.write(_box(name, body))
+def encode(page: Page) -> bytes:
+    written = []
+    for box in boxes.split(encode_pixels(page, "jp2")):
+        if box.name != b"jp2h":
+            written.append(box)
             continue
-        header = dict(_boxes(body))
-        if page.icc:
-            header[b"colr"] = b"\2\0\0" + page.icc
-        if page.alpha:
-            roles = [(channel, 0, channel + 1) for channel in range(page.colours)] + [(page.colours, 1, 0)]
-            header[b"cdef"] = struct.pack(f">{1 + 3 * len(roles)}H", len(roles), *np.ravel(roles))
-        if page.dpi:
-            (across, across_power), (down, down_power) = map(_per_metre, page.dpi)
-            header[b"res "] = _box(
-                b"resc", struct.pack(">4H2b", down, 254, across, 254, down_power, across_power)
-            )
-        file.write(_box(name, b"".join(_box(*part) for part in header.items())))
-        for identifier, content in ((_EXIF_ID, page.exif and page.exif[6:]), (_XMP_ID, page.xmp)):
-            if content:
-                file.write(_box(b"uuid", identifier + content))
+        written.append(Box(b"jp2h", _header(page, dict(boxes.split(box.body)))))
+        tags = ((_EXIF_ID, page.exif), (_XMP_ID, page.xmp))
+        written += [Box(b"uuid", identifier + content) for identifier, content in tags if content]
+        written += page.native or ()
+    return boxes.joined(written)
 
 
-def _encoded(page: Page, container: str) -> bytes:
+def encode_pixels(page: Page, container: str) -> bytes:
     codecs = require("imagecodecs", "JPEG 2000")
-    return codecs.jpeg2k_encode(
-        page.plain_values(),
-        codecformat=container,
-        colorspace=codecs.JPEG2K.CLRSPC["GRAY" if page.colours == GREY else "SRGB"],
-        planar=False,
-        reversible=True,
+    space = codecs.JPEG2K.CLRSPC[{GREY: "GRAY", CMYK: "CMYK"}.get(page.colours, "SRGB")]
+
+    def encoded(values: Array, quality: int = 0) -> bytes:
+        # The library's level is a PSNR in dB, which for JPEG's qualities runs from about 25 to 50.
+        coding = {"level": 25 + 0.25 * quality, "reversible": False} if quality else {"reversible": True}
+        values = np.ascontiguousarray(values if values.shape[2] > 1 else values[..., 0])
+        return bytes(
+            codecs.jpeg2k_encode(values, codecformat=container, colorspace=space, planar=False, **coding)
+        )
+
+    return encoded(page.values) if stays_lossless(page) else compressed(page, encoded, best=99)
+
+
+def is_lossless(stream: bytes) -> bool:
+    """By its wavelet. The reversible one can be cut short too, which shows in under a bit a pixel."""
+    stream = stream[stream.find(CODESTREAM) :]
+    style = dict(_main_header(stream)).get(_CODING_STYLE, b"")
+    width, height, *_ = _size(stream)
+    return style[9:10] == b"\1" and 8 * len(stream) >= width * height
+
+
+def _size(stream: bytes) -> tuple[int, int, int, int]:
+    """Width, height, channels and bits."""
+    right, bottom, left, top, channels, depth = struct.unpack_from(">8x4I16xHB", stream)
+    return right - left, bottom - top, channels, depth + 1
+
+
+def _main_header(stream: bytes) -> Iterator[tuple[int, bytes]]:
+    start = 2
+    while start + 4 <= len(stream):
+        marker, length = struct.unpack_from(">HH", stream, start)
+        if marker == _FIRST_TILE:
+            return
+        yield marker, stream[start + 4 : start + 2 + length]
+        start += 2 + length
+
+
+def _decoded(data: bytes, stream: bytes, header: dict[bytes, bytes]) -> Page:
+    width, height, channels, bits = _size(stream)
+    check_size(width, height, channels)
+    if bits > 16 or channels > CMYK:
+        raise InputError("holds signed samples, over 16 bits or over four channels. Save it as a TIFF.")
+    if bits <= 8:
+        page = to_page(open_still(data, "JPEG2000"))
+        page.exempt = BILEVEL if bits == 1 else page.exempt
+        return page
+    page = Page.of_channels(require("imagecodecs", "A deep JPEG 2000").jpeg2k_decode(data), bits)
+    if header.get(b"colr") == _INKS:
+        page.colours, page.alpha = CMYK, False
+    return page
+
+
+def _header(page: Page, header: dict[bytes, bytes]) -> bytes:
+    if page.icc:
+        header[b"colr"] = b"\2\0\0" + page.icc
+    if page.alpha:
+        roles = [(channel, 0, channel + 1) for channel in range(page.colours)] + [(page.colours, 1, 0)]
+        header[b"cdef"] = struct.pack(f">{1 + 3 * len(roles)}H", len(roles), *np.ravel(roles))
+    if page.dpi:
+        (across, across_power), (down, down_power) = map(_per_metre, page.dpi)
+        header[b"res "] = Box(
+            b"resc", struct.pack(">4H2b", down, 254, across, 254, down_power, across_power)
+        ).stored()
+    return boxes.joined(Box(*box) for box in header.items())
+
+
+def _dpi(body: bytes) -> Dpi | None:
+    down, per_down, across, per_across, power_down, power_across = struct.unpack(
+        ">4H2b", body[:10].ljust(10, b"\0")
     )
+    if not (down and per_down and across and per_across) or max(abs(power_down), abs(power_across)) > 12:
+        return None
+    return across / per_across * 10.0**power_across * _INCH, down / per_down * 10.0**power_down * _INCH
 
 
 def _per_metre(dpi: float) -> tuple[int, int]:
     """The 16-bit number and the power of ten whose product is 254 times the pixels in a metre."""
     shift = int(np.floor(np.log10(65535 / dpi)))
     return round(dpi * 10.0**shift), 4 - shift
-
-
-def _boxes(data: bytes) -> list[tuple[bytes, bytes]]:
-    found, start = [], 0
-    while start + 8 <= len(data):
-        (length, name), header = struct.unpack_from(">I4s", data, start), 8
-        if length == 1:
-            (length,), header = struct.unpack_from(">Q", data, start + 8), 16
-        end = start + max(length, header) if length else len(data)
-        if end > len(data):
-            raise EOFError("the file is cut short")
-        found.append((name, data[start + header : end]))
-        start = end
-    return found
-
-
-def _box(name: bytes, body: bytes) -> bytes:
-    return struct.pack(">I4s", len(body) + 8, name) + body

@@ -1,82 +1,102 @@
-"""PNG. Pillow would read 48 bits as 24, so deep files go through imagecodecs."""
+"""PNG. The libraries see only the pixels: they drop tags that they do not know, and refuse long ones."""
 
-import io
 import struct
-from collections.abc import Iterator
-from pathlib import Path
-from typing import IO
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
-from PIL import Image, PngImagePlugin
 
+from ...arrays import white_of
 from ..libraries import require
-from ..page import GREY, RGB, Page
-from .pillow import metadata, open_still, save_options, to_image, to_page
+from ..page import BILEVEL, Extra, Page, check_size
+from .pillow import animation, open_still, saved, to_image, to_page
+from .png_tags import Chunk, new_chunks, read_tags, with_xmp
 
-_SIGNATURE_END, _DEPTH_AT, _HEADER_END = 8, 24, 33
-_METADATA = (b"gAMA", b"cHRM", b"sRGB", b"iCCP", b"cICP", b"pHYs", b"eXIf", b"tEXt", b"zTXt", b"iTXt")
+_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_PIXELS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND")
+# The first two mean nothing under another depth or kind of pixel, and the others under any new pixels.
+_BOUND_TO_LAYOUT, _BOUND_TO_PIXELS = (
+    (b"bKGD", b"sBIT"),
+    (b"hIST", b"iDOT", b"dSIG", b"caBX", b"acTL", b"fcTL"),
+)
+_GREY, _RGB, _PALETTE = 0, 2, 3
 # Three times as quick as zlib's default, and a few per cent larger.
 _COMPRESSION = 3
 
 
-def read(path: Path) -> Iterator[Page]:
-    with open_still(path) as image:
-        data = path.read_bytes()
-        chunks = _metadata_chunks(data)
-        if data[_DEPTH_AT] == 16:
-            values = np.atleast_3d(require("imagecodecs", "A 16-bit PNG").png_decode(data))
-            # Metadata may follow the pixels, where Pillow would look only after decoding them.
-            with Image.open(io.BytesIO(_with_chunks(_encoded(Image.new("L", (1, 1))), chunks))) as carrier:
-                page = Page(
-                    values,
-                    GREY if values.shape[2] < 3 else RGB,
-                    values.shape[2] % 2 == 0,
-                    **metadata(carrier),
-                )
-        else:
-            page = to_page(image)
-            page.bilevel |= data[_DEPTH_AT] == 1
-        if 0.1 <= image.info.get("gamma", 0) <= 10 and "srgb" not in image.info:
-            page.gamma = 1 / image.info["gamma"]
-    del data
-    page.native["PNG"] = chunks
-    yield page
+@dataclass(frozen=True)
+class _Original:
+    chunks: list[Chunk]
+    trailer: bytes
 
 
-def write(file: IO[bytes], page: Page) -> None:
-    if page.values.dtype == np.uint8:
-        pixels = _encoded(to_image(page))
+def decode(data: bytes) -> Page:
+    chunks, trailer = _split(data)
+    found = dict(chunks)
+    width, height, bits, kind = struct.unpack_from(">IIBB", found.get(b"IHDR", b""))
+    check_size(width, height)
+    if b"fdAT" in found:
+        raise animation()
+    key = found.get(b"tRNS") if kind in (_GREY, _RGB) else None
+    bare = _joined(chunk for chunk in chunks if chunk.name in _PIXELS and not (key and chunk.name == b"tRNS"))
+    if bits == 16:  # Pillow would read 48 bits as 24.
+        page = Page.of_channels(require("imagecodecs", "A 16-bit PNG").png_decode(bare))
     else:
-        codecs = require("imagecodecs", "A 16-bit PNG")
-        pixels = codecs.png_encode(page.plain_values(), level=_COMPRESSION)
-    file.write(_with_chunks(pixels, page.native.get("PNG") or _new_chunks(page)))
+        page = to_page(open_still(bare, "PNG"))
+        page.exempt = BILEVEL if bits == 1 else page.exempt
+    if key and len(key) == 2 * page.colours:
+        _make_transparent(page, key, bits)
+    unfit = _BOUND_TO_PIXELS + _BOUND_TO_LAYOUT * (kind == _PALETTE or bits < 8 or bool(key))
+    page.extras += [Extra(f"the {name.decode()} chunk", kept=False) for name in unfit if name in found]
+    page.native = _Original([chunk for chunk in chunks if chunk.name not in _PIXELS + unfit], trailer)
+    read_tags(page, page.native.chunks)
+    if trailer.strip(b"\0\r\n"):
+        page.extras.append(Extra("the data after the picture", precious=True))
+    return page
 
 
-def _new_chunks(page: Page) -> bytes:
-    text = PngImagePlugin.PngInfo()
-    if page.xmp:
-        text.add_itxt("XML:com.adobe.xmp", page.xmp.decode(errors="replace"))
-    return _metadata_chunks(_encoded(Image.new("L", (1, 1)), pnginfo=text, **save_options(page)))
+def encode(page: Page) -> bytes:
+    if page.values.dtype == np.uint8:
+        pixels = saved(to_image(page.values, page.colours), "PNG", compress_level=_COMPRESSION)
+    else:
+        pixels = require("imagecodecs", "A 16-bit PNG").png_encode(page.plain_values(), level=_COMPRESSION)
+    original = page.native or _Original(new_chunks(page), b"")
+    header, *rest = (chunk for chunk in _split(pixels)[0] if chunk.name in _PIXELS)
+    return _joined([header, *with_xmp(original.chunks, page.xmp or b""), *rest]) + original.trailer
 
 
-def _encoded(image: Image.Image, **options: object) -> bytes:
-    file = io.BytesIO()
-    image.save(file, "PNG", compress_level=_COMPRESSION, **options)
-    return file.getvalue()
+def _make_transparent(page: Page, key: bytes, bits: int) -> None:
+    """Turn the one colour that stands for transparency into an alpha channel."""
+    white, stored_white = white_of(page.values), 2**bits - 1
+    colour = (np.frombuffer(key, ">u2") & stored_white).astype(int) * (white // stored_white)
+    alpha = (page.values != colour).any(2).astype(page.values.dtype) * white
+    page.values, page.alpha = np.dstack([page.values, alpha]), True
 
 
-def _metadata_chunks(data: bytes) -> bytes:
-    kept: list[bytes] = []
-    start = _SIGNATURE_END
+def _split(data: bytes) -> tuple[list[Chunk], bytes]:
+    """The chunks, and whatever follows the last."""
+    chunks, start = [], len(_SIGNATURE)
     while start + 12 <= len(data):
         length, name = struct.unpack_from(">I4s", data, start)
+        body, start = data[start + 8 : start + 8 + length], start + length + 12
+        if start > len(data):
+            break
+        # The pixels have zlib's own check.
+        if name in (b"IHDR", b"PLTE") and _checksum(name, body) != data[start - 4 : start]:
+            raise ValueError("its header is damaged")
+        chunks.append(Chunk(name, body))
         if name == b"IEND":
-            return b"".join(kept)
-        if name in _METADATA:
-            kept.append(data[start : start + length + 12])
-        start += length + 12
+            return chunks, data[start:]
     raise EOFError("the file is cut short")
 
 
-def _with_chunks(data: bytes, chunks: bytes) -> bytes:
-    return b"".join([data[:_HEADER_END], chunks, memoryview(data)[_HEADER_END:]])
+def _joined(chunks: Iterable[Chunk]) -> bytes:
+    parts = [_SIGNATURE]
+    for name, body in chunks:
+        parts += [struct.pack(">I4s", len(body), name), body, _checksum(name, body)]
+    return b"".join(parts)
+
+
+def _checksum(name: bytes, body: bytes) -> bytes:
+    return zlib.crc32(body, zlib.crc32(name)).to_bytes(4, "big")

@@ -1,48 +1,65 @@
 """PBM, PGM and PPM. Pillow would read 48 bits as 24."""
 
 import re
-from collections.abc import Iterator
-from pathlib import Path
-from typing import IO
 
 import numpy as np
 
 from ...arrays import white_of
 from ...errors import InputError
-from ..page import GREY, RGB, Page, check_size, rescaled
-from . import pillow
+from ..page import GREY, RGB, Extra, Page, check_size, rescaled
+from .pillow import open_still, to_page
 
-_HEADER = re.compile(rb"P([2356])" + rb"(?:\s|#[^\n\r]*[\n\r])+(\d+)" * 3 + rb"\s")
-
-
-def read(path: Path) -> Iterator[Page]:
-    with path.open("rb") as file:
-        start = file.read(65536)
-        if start[:2] in (b"P1", b"P4"):
-            yield from pillow.read(path)
-            return
-        if not (header := _HEADER.match(start)) or not 0 < int(header[4]) < 65536:
-            raise ValueError("its header is damaged")
-        kind, width, height, white = map(int, header.groups())
-        check_size(width, height)
-        colours = GREY if kind in (2, 5) else RGB
-        count, stored = height * width * colours, np.dtype("u1" if white < 256 else ">u2")
-        file.seek(header.end())
-        if kind < 4:
-            values = np.fromstring(re.sub(rb"#.*", b"", file.read()), np.uint16, sep=" ")[:count]
-        else:
-            values = np.frombuffer(file.read(count * stored.itemsize), stored)
-        if values.size < count:
-            raise EOFError("the file is cut short")
-        if _HEADER.match(file.read(256).lstrip()):
-            raise InputError("holds several pictures in a row. Split it, for example with pamsplit.")
-    yield Page(
-        rescaled(values.reshape(height, width, colours), white, np.uint8 if white < 256 else np.uint16),
-        colours,
-    )
+_NUMBER = rb"(?:\s|#[^\n\r]*[\n\r])+(\d{1,10})"
+_HEADER = re.compile(rb"P([2356])" + _NUMBER * 3 + rb"\s")
+_BILEVEL_HEADER = re.compile(rb"P([14])" + _NUMBER * 2 + rb"\s")
+_COMMENT = re.compile(rb"#[^\n\r]*")
+_ANOTHER = re.compile(rb"\s*P[1-6]\s+(#|\d+\s+\d)")
 
 
-def write(file: IO[bytes], page: Page) -> None:
+def decode(data: bytes) -> Page:
+    if header := _BILEVEL_HEADER.match(data):
+        page = to_page(open_still(data, "PPM"))
+        height, width = page.values.shape[:2]
+        end = header.end() + height * -(-width // 8) if header[1] == b"4" else _end_of_text(data)
+    elif (header := _HEADER.match(data)) and 0 < int(header[4]) < 65536 and int(header[2]) * int(header[3]):
+        page, end = _decoded(data, header)
+    else:
+        raise ValueError("its header is damaged")
+    if _ANOTHER.match(data, end):
+        raise InputError("holds several pictures in a row. Split it, for example with pamsplit.")
+    if data[end:].strip(b"\0\t\n\r "):
+        page.extras.append(Extra("the data after the picture", precious=True, kept=False))
+    page.native = _COMMENT.findall(header[0])
+    page.extras += [Extra("the comment")] * bool(page.native)
+    return page
+
+
+def encode(page: Page) -> bytes:
     height, width = page.values.shape[:2]
-    file.write(f"P{5 if page.colours == GREY else 6}\n{width} {height}\n{white_of(page.values)}\n".encode())
-    file.write(page.values.astype(page.values.dtype.newbyteorder(">"), order="C").tobytes())
+    lines = [b"P5" if page.colours == GREY else b"P6", *(page.native or ()), f"# {page.record}".encode()]
+    lines.append(f"{width} {height}\n{white_of(page.values)}".encode())
+    return b"\n".join([*lines, page.values.astype(page.values.dtype.newbyteorder(">"), order="C").tobytes()])
+
+
+def _decoded(data: bytes, header: re.Match[bytes]) -> tuple[Page, int]:
+    """The page, and where its pixels end."""
+    kind, width, height, white = map(int, header.groups())
+    check_size(width, height)
+    colours = GREY if kind in (2, 5) else RGB
+    count, stored = height * width * colours, np.dtype("u1" if white < 256 else ">u2")
+    if kind < 4:
+        end = _end_of_text(data)
+        values = np.fromstring(_COMMENT.sub(b"", data[header.end() : end]), np.uint16, sep=" ")[:count]
+    else:
+        end = header.end() + count * stored.itemsize
+        values = np.frombuffer(data, stored, count if end <= len(data) else 0, header.end())
+    if values.size < count:
+        raise EOFError("the file is cut short")
+    values = rescaled(values.reshape(height, width, colours), white, np.uint8 if white < 256 else np.uint16)
+    return Page(values, colours), end
+
+
+def _end_of_text(data: bytes) -> int:
+    """Where the numbers of a plain file end."""
+    others = re.compile(rb"#[^\n\r]*|([^\d\s])").finditer(data, 2)
+    return next((found.start() for found in others if found[1]), len(data))

@@ -1,0 +1,28 @@
+"""Names of files, as they are compared and as they are shown."""
+
+import os
+import sys
+import unicodedata
+from pathlib import Path
+
+# Controls, line separators, undecodable bytes, and what turns the direction of the text after it.
+_UNPRINTABLE = ("Cc", "Zl", "Zp", "Cs")
+_TURNING = ("LRE", "RLE", "LRO", "RLO", "LRI", "RLI", "FSI", "PDF", "PDI")
+
+
+def identity(path: Path) -> str:
+    """The same for all names that lead to one place."""
+    name = os.path.realpath(path)
+    if sys.platform == "darwin":
+        name = unicodedata.normalize("NFD", name)
+    return name.casefold() if sys.platform in ("darwin", "win32") else name
+
+
+def printable(text: str) -> str:
+    """With control characters spelt out, so that a name or a tag cannot steer the terminal."""
+    return "".join(
+        ascii(letter)[1:-1]
+        if unicodedata.category(letter) in _UNPRINTABLE or unicodedata.bidirectional(letter) in _TURNING
+        else letter
+        for letter in text
+    )

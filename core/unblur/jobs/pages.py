@@ -1,0 +1,117 @@
+"""Measure, restore and encode a file's pages, several at a time."""
+
+import itertools
+from collections import deque
+from collections.abc import Callable, Generator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+from ..arrays import Box
+from ..files.catalogue import Format
+from ..files.conversion import check_fit, encoded, left_out
+from ..files.page import Extra, Page
+from ..files.reading import Source
+from ..files.record import record_line
+from ..measure.region import measure_in
+from ..options import Settings
+from ..passes.tiles import Progress, cores
+from ..pixels.picture import Picture
+from ..planning.plan import Plan, make_plan
+
+# Past this, pages take turns and their tiles share the cores.
+_PIXELS_AT_ONCE = 100_000_000
+_RECORDED = ("method", "passes", "shape", "blur_size", "blur_size_x", "blur_size_y", "angle", "noise")
+
+
+@dataclass(frozen=True)
+class Job:
+    """What to do with each file. `observe` is shown the first picture and its plan before it is restored."""
+
+    settings: Settings
+    linear: bool = False
+    region: Box | None = None
+    overwrite: bool = False
+    observe: Callable[[Picture, Plan], None] | None = None
+    quality: int = 0
+
+
+class Result(NamedTuple):
+    number: int
+    plan: Plan
+    notes: list[str]
+    left_out: list[Extra]  # if the file is written anew
+    data: bytes | None  # None where the page stays as it is
+
+
+def page_results(
+    source: Source, target: Format | None, job: Job, progress: Progress, threads: Callable[[], int]
+) -> Generator[Result, None, None]:
+    """In order. Only the pages in hand are in memory. Without a `target` they are only measured."""
+    count = source.document.page_count
+    most = 1 if job.observe else min(cores(), count, _PIXELS_AT_ONCE // (source.document.largest_page or 1))
+    done = [0.0] * count
+
+    def work(index: int, page: Page) -> Result:
+        def advance(share: float) -> None:
+            done[index] = share
+            progress(sum(done) / count)
+
+        page.converted = target is not source.format
+        page.quality, page.threads = job.quality, max(threads() // max(most, 1), 1)
+        result = _result(page, target, job, advance)
+        advance(1)
+        return result
+
+    if most <= 1:
+        yield from map(work, itertools.count(), source.pages())
+        return
+    pool, waiting = ThreadPoolExecutor(most), deque[Future[Result]]()
+    try:
+        for index, page in enumerate(source.pages()):
+            waiting.append(pool.submit(work, index, page))
+            # With cores to spare, one more page stands ready, so that none waits for the decoder.
+            while len(waiting) > (min(threads(), most) if threads() > 1 else 0):
+                yield waiting.popleft().result()
+        yield from (future.result() for future in waiting)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _result(page: Page, target: Format | None, job: Job, progress: Progress) -> Result:
+    if target:
+        check_fit(page, target)
+    plan = _restore(page, job, progress if target else None)
+    if not target:
+        return Result(page.number, plan, page.notes, [], None)
+    page.record, lost = _record(page, plan), left_out(page)
+    # Where nothing changes the very bytes serve best: a JPEG loses nothing, and a fax stays a fax.
+    anew = plan.passes or page.converted or (page.quality and page.lossy_bytes and not page.exempt)
+    return Result(page.number, plan, page.notes, lost, encoded(page, target) if anew else None)
+
+
+def _restore(page: Page, job: Job, progress: Progress | None) -> Plan:
+    """Without `progress`, only plan."""
+    picture = page.picture(job.linear)
+    if page.exempt:
+        page.notes.append(page.exempt)
+        plan = _idle_plan(job.settings.method)
+    else:
+        plan = make_plan(measure_in(picture, job.region), job.settings)
+    if job.observe and (picture.values.size > 1 or not page.exempt):
+        job.observe(picture, plan)
+    if progress and plan.passes:
+        page.values = page.as_light(plan.run(picture, progress=progress, threads=page.threads))
+    return plan
+
+
+@cache
+def _idle_plan(method: str) -> Plan:
+    return make_plan(measure_in(Page.undecoded("").picture(linear=False), None), Settings(method))
+
+
+def _record(page: Page, plan: Plan) -> str:
+    report = plan.report()
+    facts = {"page": page.number} | {name: report.get(name) for name in _RECORDED}
+    return record_line(facts | {"strength": plan.settings.strength, "measured_size": plan.estimate.size})

@@ -1,0 +1,73 @@
+"""Small files of awkward kinds, made without the core's own writers."""
+
+import io
+import struct
+import zlib
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import tifffile
+from PIL import Image
+
+import unblur
+from tests.pictures.scanner import page
+
+RGB = page(side=128)[:96]
+GREY = RGB[..., 1].copy()
+THUMBNAIL = RGB[::4, ::4].copy()
+GIVEN = ("--blur-size", 6)
+XMP_MARK = b"http://ns.adobe.com/xap/1.0/\0"
+
+
+def restored(picture, **options):
+    """What the command makes of it under GIVEN."""
+    return unblur.restore(np.asarray(picture), blur_size=6, **options)
+
+
+def saved(picture, kind, **options):
+    file = io.BytesIO()
+    Image.fromarray(picture).save(file, kind, **options)
+    return file.getvalue()
+
+
+def xmp_packet(attributes="", elements=""):
+    return (
+        '<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
+        f'<rdf:Description rdf:about="" xmlns:dc="http://purl.org/dc/elements/1.1/" {attributes}>{elements}'
+        "</rdf:Description></rdf:RDF></x:xmpmeta>"
+    ).encode()
+
+
+def with_chunks(png, *chunks):
+    stored = (
+        struct.pack(">I", len(body)) + name + body + struct.pack(">I", zlib.crc32(name + body))
+        for name, body in chunks
+    )
+    return png[:33] + b"".join(stored) + png[33:]
+
+
+def with_segments(jpeg, *segments):
+    """After the JFIF header."""
+    stored = (struct.pack(">BBH", 0xFF, marker, len(body) + 2) + body for marker, body in segments)
+    return jpeg[:20] + b"".join(stored) + jpeg[20:]
+
+
+@cache
+def video():
+    return b"\0\0\0\x14ftypmp42\0\0\0\0mp42\0\0\2\x08mdat" + bytes(range(256)) * 2
+
+
+def write_tiff(name, *images):
+    """Each image is its pixels, and tifffile's options."""
+    with tifffile.TiffWriter(name) as tiff:
+        for pixels, options in images:
+            tiff.write(pixels, metadata=None, **options)
+
+
+def write_picture_behind_thumbnail(name, picture=RGB, **options):
+    write_tiff(name, (THUMBNAIL, {"subfiletype": 1, "subifds": 1}), (picture, options))
+
+
+def contents(folder="."):
+    return {str(path): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
