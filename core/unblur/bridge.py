@@ -11,8 +11,8 @@ import os
 import signal
 import sys
 from collections import Counter
-from contextlib import closing
-from functools import cache
+from contextlib import closing, suppress
+from functools import cache, partial
 from io import BufferedReader
 from pathlib import Path
 from typing import Any, BinaryIO, cast
@@ -22,6 +22,7 @@ import numpy as np
 from .arrays import Array, Box
 from .errors import UnblurError
 from .files.icc import profile_curve
+from .gegl import filters_for
 from .measure.patches import most_detailed
 from .measure.region import measure_in
 from .measure.result import Estimate
@@ -32,6 +33,10 @@ from .planning.plan import Plan, make_plan
 from .version import __version__
 
 Message = dict[str, Any]
+
+
+class _Unwanted(Exception):
+    pass
 
 
 class Bridge:
@@ -69,15 +74,36 @@ class Bridge:
         self._send({"view": most_detailed(picture, *request["size"])})
 
     def do_preview(self, request: Message) -> None:
-        """Reply with the plan and its curves, then the bytes of `box`. If `masked`, its selection follows."""
+        """Reply with the plan and its curves. If `masked`, the selection over `box` follows the request.
+
+        Each message that then wants `more` gets the next `rows` of the box and their bytes, to the last.
+        One that does not gets no rows, and ends the work.
+        """
         box = Box(*request["box"])
         mask = self._receive([box.height, box.width], "f4") if request["masked"] else None
         picture, plan = self._plan(request)
-        values = plan.run(picture, box)
-        if mask is not None:
-            picture.blend(values, box, mask)
-        self._send(plan.report() | {"curves": plan.curves()})
-        self._send_values(values)
+        self._send(plan.report() | {"curves": plan.curves(), "measured_size": plan.estimate.size})
+        done = 0
+
+        def deliver(band: Array) -> None:
+            nonlocal done
+            if mask is not None:
+                picture.blend(band, box._replace(y=box.y + done, height=len(band)), mask[done:][: len(band)])
+            self._send({"rows": len(band)})
+            self._send_values(band)
+            done += len(band)
+            if done < box.height:
+                self._wait_until_wanted()
+
+        if box.area:
+            with suppress(_Unwanted):
+                self._wait_until_wanted()
+                plan.run(picture, box, deliver=deliver)
+
+    def do_filters(self, request: Message) -> None:
+        """Reply with the plan, and the `filters` of GIMP's that carry it out."""
+        plan = self._plan(request)[1]
+        self._send(plan.report() | {"filters": filters_for(plan)})
 
     def do_restore(self, request: Message) -> None:
         """Reply with the plan, then the bytes of `box` as they are made, so that GIMP works meanwhile."""
@@ -92,16 +118,24 @@ class Bridge:
         """Restore the folder `input` into `output`. Reply with the counts, the errors and any remarks."""
         # The file libraries take a while to load, and only this request needs them.
         from .jobs.batch import run_tasks, summary, with_same_blur
-        from .jobs.file import Job
+        from .jobs.file import Job, Outcome
         from .jobs.tasks import many_tasks
 
         options, source, target = request["options"], Path(request["input"]), Path(request["output"])
         tasks = many_tasks([source], target, options["pattern"], options["recursive"], options["overwrite"])
         job = Job(_settings(options), options["linear"], overwrite=options["overwrite"])
         if options["same-blur"]:
-            job = with_same_blur(tasks, job, options["jobs"], self._progress)
-        with closing(run_tasks(tasks, job, options["jobs"], self._progress)) as running:
-            outcomes = list(running)
+            measuring = partial(self._progress, words="Measuring all pages…")
+            job = with_same_blur(tasks, job, options["jobs"], measuring)
+        outcomes: list[Outcome] = []
+
+        def advance(done: float) -> None:
+            number = min(len(outcomes) + 1, len(tasks))
+            self._progress(done, f"File {number} of {len(tasks)}: {tasks[number - 1].source.name}")
+
+        with closing(run_tasks(tasks, job, options["jobs"], advance)) as running:
+            for outcome in running:
+                outcomes.append(outcome)
         statuses = Counter(outcome.status for outcome in outcomes)
         errors = [f"{outcome.task.source}: {outcome.error}" for outcome in outcomes if outcome.error]
         remarks = [f"{name}: {remark}" for outcome in outcomes for name, remark in outcome.remarks()]
@@ -120,8 +154,15 @@ class Bridge:
         estimate = self._estimate(layer, options["linear"], region and Box(*region))
         return self._picture(layer, options["linear"]), make_plan(estimate, _settings(options))
 
-    def _progress(self, done: float) -> None:
-        self._send({"progress": done})
+    def _progress(self, done: float, words: str) -> None:
+        self._send({"progress": done, "words": words})
+
+    def _wait_until_wanted(self) -> None:
+        if not (line := self._requests.readline()):
+            raise EOFError
+        if not json.loads(line)["more"]:
+            self._send({"rows": 0})
+            raise _Unwanted
 
     def _receive(self, shape: list[int], dtype: str) -> Array:
         values = np.empty(shape, dtype)
@@ -130,12 +171,17 @@ class Bridge:
         return values
 
     def _send(self, message: Message) -> None:
-        self._replies.write(json.dumps(message).encode() + b"\n")
-        self._replies.flush()
+        self._write(json.dumps(message).encode() + b"\n")
 
     def _send_values(self, values: Array) -> None:
-        self._replies.write(values.view(np.uint8).data)
-        self._replies.flush()
+        self._write(values.view(np.uint8).data)
+
+    def _write(self, data: bytes | memoryview) -> None:
+        try:
+            self._replies.write(data)
+            self._replies.flush()
+        except OSError as error:  # Windows calls a closed pipe an invalid argument.
+            raise EOFError from error
 
 
 def _settings(options: Message) -> Settings:
@@ -146,6 +192,6 @@ if __name__ == "__main__":
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         Bridge(cast(BufferedReader, sys.stdin.buffer), sys.stdout.buffer).serve()
-    except (BrokenPipeError, EOFError, KeyboardInterrupt):
+    except (EOFError, KeyboardInterrupt):
         # Nobody is listening any more, so there is nothing to flush.
         os._exit(1)

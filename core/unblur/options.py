@@ -66,7 +66,14 @@ SELECTION = Option(
     },
 )
 NEW_LAYER = Option("new-layer", "Put the result on a new la_yer", "The original layer stays as it is", False)
-GIMP_OPTIONS = (SELECTION, NEW_LAYER)
+NON_DESTRUCTIVE = Option(
+    "non-destructive",
+    "Add as _editable filters",
+    "Add the correction as GIMP's own filters, which can be switched off and edited later, and leave "
+    "the pixels alone. For the methods sharpen and unsharp",
+    False,
+)
+GIMP_OPTIONS = (SELECTION, NEW_LAYER, NON_DESTRUCTIVE)
 
 JOBS = Option("jobs", "_Jobs", "How many files to work on at once, or 0 for one on each core", 0, 1024)
 FORMAT = Option(

@@ -2,8 +2,8 @@
 
 from gi.repository import Gimp
 
-from .drawables import selected_box
 from .errors import Failure
+from .selection import selected_box
 
 
 def check_readable(image: Gimp.Image, drawables: list[Gimp.Drawable]) -> None:

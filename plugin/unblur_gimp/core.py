@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Callable, Iterable
 from typing import IO, Any
 
-from .errors import Failure
+from .errors import Cancelled, Failure
 from .installation import HOW_TO_MEND, INSTALLATION
 
 Message = dict[str, Any]
@@ -69,7 +69,7 @@ class Core:
         self,
         request: Message,
         payload: Iterable[bytes] = (),
-        progress: Progress | None = None,
+        progress: Callable[[float, str], None] | None = None,
     ) -> Message:
         """Send a request and wait for its reply. The reply's bytes, if any, must then be `read`."""
         if not self._greeted:
@@ -81,9 +81,13 @@ class Core:
             self._requests.flush()
         except (OSError, ValueError) as error:
             raise self._death() from error
-        while "progress" in (reply := self._receive()):
-            if progress:
-                progress(reply["progress"])
+        try:
+            while "progress" in (reply := self._receive()):
+                if progress:
+                    progress(reply["progress"], reply["words"])
+        except Cancelled:
+            self._hang_up()
+            raise
         if "error" in reply:
             raise Failure(reply["error"])
         return reply
@@ -93,6 +97,12 @@ class Core:
         if len(data) != size:
             raise self._death()
         return data
+
+    def _hang_up(self) -> None:
+        """Let the core clear its files away when it next speaks. On Windows `stop` gives it no chance."""
+        self._replies.close()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(_STOP_SECONDS)
 
     def _greet(self) -> None:
         version = self._receive()["version"]

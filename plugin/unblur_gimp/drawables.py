@@ -9,7 +9,7 @@ from .core import Message, Progress
 
 Box = tuple[int, int, int, int]
 
-_STRIP_BYTES = 1 << 20
+_STRIP_PIXELS = 1 << 18
 _TYPES = {"u8": "u1", "u16": "u2", "u32": "u4", "half": "f2", "float": "f4", "double": "f8"}
 
 
@@ -17,14 +17,11 @@ def whole_box(drawable: Gimp.Drawable) -> Box:
     return 0, 0, drawable.get_width(), drawable.get_height()
 
 
-def has_selection(drawable: Gimp.Drawable) -> bool:
-    return not Gimp.Selection.is_empty(drawable.get_image())
-
-
-def selected_box(drawable: Gimp.Drawable) -> Box | None:
-    """The selection's bounds on the drawable, all of it with no selection, and None where they miss it."""
-    overlaps, *box = drawable.mask_intersect()
-    return tuple(box) if overlaps else None
+def overlap(one: Box, other: Box) -> Box:
+    """The common part, whose width or height is 0 where there is none."""
+    x, y = max(one[0], other[0]), max(one[1], other[1])
+    right, bottom = (min(one[axis] + one[axis + 2], other[axis] + other[axis + 2]) for axis in (0, 1))
+    return x, y, max(right - x, 0), max(bottom - y, 0)
 
 
 def format_name(drawable: Gimp.Drawable) -> str:
@@ -38,7 +35,7 @@ def is_linear(drawable: Gimp.Drawable) -> bool:
 
 
 def load_request(drawable: Gimp.Drawable) -> Message:
-    """What the core needs to know to read the bytes of `read_strips`."""
+    """What the core needs to know to read the bytes of `read_drawable`."""
     model, rest = format_name(drawable).split(" ", 1)
     sample = _TYPES[rest.split("-")[0]]
     profile = drawable.get_image().get_color_profile() if "'" in model else None
@@ -52,28 +49,25 @@ def load_request(drawable: Gimp.Drawable) -> Message:
     }
 
 
-def read_box(buffer: Gegl.Buffer, box: Box, name: str | None = None) -> bytes:
-    return buffer.get(Gegl.Rectangle.new(*box), 1.0, name, Gegl.AbyssPolicy.NONE)
+def read_box(buffer: Gegl.Buffer, box: Box, name: str | None = None, zoom: float = 1) -> bytes:
+    """`box` counts the pixels after zooming."""
+    return buffer.get(Gegl.Rectangle.new(*box), zoom, name, Gegl.AbyssPolicy.CLAMP)
 
 
-def read_strips(drawable: Gimp.Drawable) -> Iterator[bytes]:
-    buffer = drawable.get_buffer()
-    for strip in _strips(whole_box(drawable), drawable.get_bpp()):
-        yield read_box(buffer, strip)
+def read_strips(buffer: Gegl.Buffer, box: Box, name: str | None = None) -> Iterator[bytes]:
+    for strip in _strips(box):
+        yield read_box(buffer, strip, name)
 
 
-def read_selection(drawable: Gimp.Drawable, box: Box) -> bytes:
-    """The selection over a box of the drawable, as floats."""
-    _, left, top = drawable.get_offsets()
-    selection = drawable.get_image().get_selection().get_buffer()
-    return read_box(selection, (box[0] + left, box[1] + top, *box[2:]), "Y float")
+def read_drawable(drawable: Gimp.Drawable) -> Iterator[bytes]:
+    return read_strips(drawable.get_buffer(), whole_box(drawable))
 
 
 def write_shadow(drawable: Gimp.Drawable, box: Box, read: Callable[[int], bytes], progress: Progress) -> None:
     """Fill `box` of the drawable's shadow buffer, which changes nothing until it is merged."""
     buffer, name, pixel_bytes = drawable.get_shadow_buffer(), format_name(drawable), drawable.get_bpp()
     try:
-        for strip in _strips(box, pixel_bytes):
+        for strip in _strips(box):
             buffer.set(Gegl.Rectangle.new(*strip), name, read(strip[2] * strip[3] * pixel_bytes))
             progress((strip[1] + strip[3] - box[1]) / box[3])
     finally:
@@ -81,9 +75,9 @@ def write_shadow(drawable: Gimp.Drawable, box: Box, read: Callable[[int], bytes]
         buffer.flush()
 
 
-def _strips(box: Box, pixel_bytes: int) -> Iterator[Box]:
+def _strips(box: Box) -> Iterator[Box]:
     """Whole rows of GIMP's tiles, so that each tile crosses from GIMP once."""
     x, y, width, height = box
-    rows = max(_STRIP_BYTES // (width * pixel_bytes * Gimp.tile_height()), 1) * Gimp.tile_height()
+    rows = max(_STRIP_PIXELS // (width * Gimp.tile_height()), 1) * Gimp.tile_height()
     for top in range(y // rows * rows, y + height, rows):
         yield x, max(top, y), width, min(top + rows, y + height) - max(top, y)

@@ -1,20 +1,23 @@
 """What each procedure does. Each returns its figures by name, or raises Failure or Cancelled."""
 
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
 
 from gi.repository import Gimp
 
 from .arguments import read_options
 from .checks import check_changeable, check_copyable, check_readable
-from .core import Core, Message, Progress
-from .drawables import load_request, read_strips
+from .core import Core, Message
+from .drawables import load_request, read_drawable
 from .errors import Failure
+from .filters import beneath_filters, check_filters
 from .restoring import restore_drawables
 from .scope import scope_of
 
 _PROGRESS_SECONDS = 0.1
 _MOST_LINES = 12
+_Shown = Callable[[float, str], None]
 
 
 def unblur(
@@ -26,6 +29,7 @@ def unblur(
 ) -> Message:
     check_readable(image, drawables)
     check_changeable(drawables)
+    unseen = list(map(beneath_filters, drawables))
     with Core() as core, ExitStack() as stack:
         shown, loaded = None, False
         if mode == Gimp.RunMode.INTERACTIVE:
@@ -34,13 +38,16 @@ def unblur(
 
             dialog = stack.enter_context(UnblurDialog(procedure, config, core, drawables))
             dialog.run()
-            shown, loaded = dialog.show_progress, True
+            shown, loaded = dialog.show_progress, dialog.loaded
         options = read_options(config)
+        if options["non-destructive"]:
+            check_filters(drawables, options)
         if options["new-layer"]:
             check_copyable(drawables)
-        reports = restore_drawables(core, drawables, options, _progress("Unblurring", shown), loaded)
-    for drawable, report in list(zip(drawables, reports, strict=True))[loaded:]:
-        for remark in report["warnings"] + [f"{report['summary']}."] * (not report["blur_size"]):
+        reports = restore_drawables(core, drawables, options, _Progress("Unblurring", shown), loaded)
+    # The dialog has spoken of the first drawable.
+    for drawable, report, warnings in list(zip(drawables, reports, unseen, strict=True))[bool(shown) :]:
+        for remark in warnings + report["warnings"] + [f"{report['summary']}."] * (not report["blur_size"]):
             Gimp.message(f"{drawable.get_name()}: {remark}")
     return reports[0]
 
@@ -54,22 +61,18 @@ def estimate(
 ) -> Message:
     check_readable(image, drawables[:1])
     with Core() as core:
-        core.ask(load_request(drawables[0]), read_strips(drawables[0]))
+        core.ask(load_request(drawables[0]), read_drawable(drawables[0]))
         return core.ask(scope_of(drawables[0], read_options(config)).request | {"do": "plan"})
 
 
 def batch(procedure: Gimp.Procedure, config: Gimp.ProcedureConfig) -> Message:
-    with Core() as core, ExitStack() as stack:
-        shown = None
-        if config.get_property("run-mode") == Gimp.RunMode.INTERACTIVE:
-            from .dialogs.folder import FolderDialog
+    if config.get_property("run-mode") == Gimp.RunMode.INTERACTIVE:
+        from .dialogs.folder import FolderDialog
 
-            dialog = stack.enter_context(FolderDialog(procedure, config))
-            dialog.run()
-            shown = dialog.show_progress
-        folders = {key: _folder(config, f"{key}-folder") for key in ("input", "output")}
-        request = {"do": "batch", "options": read_options(config), **folders}
-        report = core.ask(request, progress=_progress("Unblurring the folder", shown))
+        # The dialog reports bad files itself. After a failure GIMP would forget the folders.
+        with FolderDialog(procedure, config) as dialog:
+            return dialog.run_until_done(lambda: _restore_folder(config, dialog.show_progress))
+    report = _restore_folder(config, None)
     lines = [f"{report['summary']}.", *report["errors"], *report["remarks"]]
     text = "\n".join(
         lines[:_MOST_LINES] + [f"… and {len(lines) - _MOST_LINES} more."] * (len(lines) > _MOST_LINES)
@@ -80,6 +83,13 @@ def batch(procedure: Gimp.Procedure, config: Gimp.ProcedureConfig) -> Message:
     return report
 
 
+def _restore_folder(config: Gimp.ProcedureConfig, shown: _Shown | None) -> Message:
+    with Core() as core:
+        folders = {key: _folder(config, f"{key}-folder") for key in ("input", "output")}
+        request = {"do": "batch", "options": read_options(config), **folders}
+        return core.ask(request, progress=_Progress("Unblurring the folder", shown))
+
+
 def _folder(config: Gimp.ProcedureConfig, name: str) -> str:
     folder = config.get_property(name)
     if not (folder and folder.get_path()):
@@ -87,17 +97,16 @@ def _folder(config: Gimp.ProcedureConfig, name: str) -> str:
     return folder.get_path()
 
 
-def _progress(title: str, also: Progress | None) -> Progress:
+class _Progress:
     """Shows progress in GIMP, where each update costs a round trip, and passes it on."""
-    Gimp.progress_init(title)
-    last = 0.0
 
-    def show(done: float) -> None:
-        nonlocal last
-        if done == 1 or time.monotonic() > last + _PROGRESS_SECONDS:
-            last = time.monotonic()
+    def __init__(self, title: str, also: _Shown | None) -> None:
+        Gimp.progress_init(title)
+        self._title, self._also, self._last = title, also, 0.0
+
+    def __call__(self, done: float, words: str = "") -> None:
+        if done == 1 or time.monotonic() > self._last + _PROGRESS_SECONDS:
+            self._last = time.monotonic()
             Gimp.progress_update(done)
-            if also:
-                also(done)
-
-    return show
+            if self._also:
+                self._also(done, words or f"{self._title}…")

@@ -6,7 +6,7 @@ from typing import Any
 from gi.repository import Gimp, GLib, GObject
 
 from . import procedures
-from .arguments import FLAGS, FOLDER, RESTORE, add_options
+from .arguments import FLAGS, FOLDER, RESTORE, RESTORE_ONLY, add_options
 from .core import Message
 from .errors import Cancelled, Failure
 
@@ -51,7 +51,9 @@ def _declare_unblur(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
         "Restores each drawable by its own estimate, and returns the figures of the first.",
         name,
     )
-    add_options(procedure, [*RESTORE, "selection", "new-layer"])
+    add_options(procedure, [*RESTORE, "selection", "new-layer", "non-destructive"])
+    chosen = "Whether the user has chosen, in the dialog, to restore the selection without measuring there"
+    procedure.add_boolean_aux_argument(RESTORE_ONLY, "Restore only", chosen, False, FLAGS)
     return procedure
 
 
@@ -76,7 +78,8 @@ def _declare_batch(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
             status, status, f"How many files were {status}", 0, GLib.MAXINT, 0, FLAGS
         )
     procedure.set_sensitivity_mask(Gimp.ProcedureSensitivityMask.ALWAYS)
-    procedure.set_menu_label("Unblur _Folder...")
+    # GIMP sorts the menu by label, and "Unblur Folder..." would come before "Unblur...".
+    procedure.set_menu_label("Use Unblur on a _Folder...")
     procedure.add_menu_path(_MENU)
     procedure.set_documentation(
         "Unblur every picture in a folder", "Goes on past a bad file, and then fails, naming it.", name

@@ -1,21 +1,31 @@
-"""Restore drawables. All results wait in shadow buffers, so a failure or a Cancel changes nothing."""
+"""Restore drawables. All results wait until the last is ready, so a failure or a Cancel changes nothing."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import NamedTuple
 
 from gi.repository import Gimp
 
 from .core import Core, Message, Progress
-from .drawables import load_request, read_strips, write_shadow
+from .drawables import load_request, read_drawable, write_shadow
 from .errors import Failure
+from .filters import append_filters, mask_with_selection
 from .scope import Scope, scope_of
+from .selection import selection_kept
+
+
+class _Result(NamedTuple):
+    source: Gimp.Drawable
+    target: Gimp.Drawable  # the source, or a copy that is not in the image yet
+    scope: Scope
+    filters: list[Message] | None  # None where pixels wait in the target's shadow buffer
 
 
 def restore_drawables(
     core: Core, drawables: list[Gimp.Drawable], options: Message, progress: Progress, first_loaded: bool
 ) -> list[Message]:
     """Change the image in one undo step, and return the core's report on each drawable."""
-    reports, results = [], []
+    reports, results, as_filters = [], [], options["non-destructive"]
     with ExitStack() as cleanup:
         for number, drawable in enumerate(drawables):
 
@@ -23,16 +33,26 @@ def restore_drawables(
                 progress((number + done) / len(drawables))
 
             if number or not first_loaded:
-                core.ask(load_request(drawable), _ticking(read_strips(drawable), advance))
+                core.ask(load_request(drawable), _ticking(read_drawable(drawable), advance))
             scope = scope_of(drawable, options)
-            reports.append(core.ask(scope.request | {"do": "restore", "box": scope.box}))
-            target = cleanup.enter_context(_copy(drawable)) if options["new-layer"] else drawable
-            write_shadow(target, scope.box, core.read, advance)
-            results.append((drawable, target, scope))
+            report = core.ask(
+                scope.request | {"do": "filters" if as_filters else "restore", "box": scope.box}
+            )
+            # A filter's own mask would act once for each filter, and comes back changed from an XCF.
+            copied = options["new-layer"] or (as_filters and scope.masked)
+            target = cleanup.enter_context(_copy(drawable)) if copied else drawable
+            if not as_filters:
+                write_shadow(target, scope.box, core.read, advance)
+            reports.append(report)
+            results.append(_Result(drawable, target, scope, report.get("filters")))
         progress(1)
-        if any(scope_of(source, options) != scope for source, _, scope in results):
+        if any(scope_of(result.source, options) != result.scope for result in results):
             raise Failure("The selection or a layer's size changed meanwhile. Run Unblur again.")
-        _merge(drawables[0].get_image(), results)
+        image = drawables[0].get_image()
+        image.undo_group_start()
+        cleanup.callback(image.undo_group_end)
+        for result in results:
+            _apply(image, result)
     Gimp.displays_flush()
     return reports
 
@@ -54,40 +74,19 @@ def _copy(layer: Gimp.Layer) -> Iterator[Gimp.Layer]:
         raise
 
 
-def _merge(image: Gimp.Image, results: list[tuple[Gimp.Drawable, Gimp.Drawable, Scope]]) -> None:
-    image.undo_group_start()
-    try:
-        for source, target, scope in results:
-            if target is not source:
-                image.insert_layer(target, source.get_parent(), image.get_item_position(source))
-            with ExitStack() as lifted:
-                if not scope.masked and not Gimp.Selection.is_empty(image):
-                    lifted.enter_context(_without_selection(image))
-                if not target.merge_shadow(True):
-                    raise Failure(
-                        f"GIMP would not change “{target.get_name()}”. Check that it is not locked."
-                    )
-            target.update(*scope.box)
-    finally:
-        image.undo_group_end()
-
-
-@contextmanager
-def _without_selection(image: Gimp.Image) -> Iterator[None]:
-    """Merging always goes through the selection, so it is put aside meanwhile."""
-    selected, saved = image.get_selected_drawables(), Gimp.Selection.save(image)
-    Gimp.Selection.none(image)
-    try:
-        yield
-    finally:
-        Gimp.context_push()
-        Gimp.context_set_feather(False)
-        image.select_item(Gimp.ChannelOps.REPLACE, saved)
-        Gimp.context_pop()
-        image.remove_channel(saved)
-        if selected and selected[0].is_channel() and not selected[0].is_layer_mask():
-            image.set_selected_channels(selected)
-        else:
-            image.set_selected_layers(
-                [Gimp.Layer.from_mask(one) if one.is_layer_mask() else one for one in selected]
-            )
+def _apply(image: Gimp.Image, result: _Result) -> None:
+    source, target, scope, filters = result
+    if target is not source:
+        image.insert_layer(target, source.get_parent(), image.get_item_position(source))
+    with ExitStack() as lifted:
+        # Merging and filters always go through the selection, so where it must not act it is put aside.
+        if not Gimp.Selection.is_empty(image) and (filters is not None or not scope.masked):
+            lifted.enter_context(selection_kept(image))
+            if scope.masked:
+                mask_with_selection(target)
+            Gimp.Selection.none(image)
+        if filters is not None:
+            append_filters(target, filters)
+        elif not target.merge_shadow(True):
+            raise Failure(f"GIMP would not change “{target.get_name()}”. Check that it is not locked.")
+    target.update(*scope.box)

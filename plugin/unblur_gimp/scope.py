@@ -5,7 +5,8 @@ from typing import NamedTuple
 from gi.repository import Gimp
 
 from .core import Message
-from .drawables import Box, has_selection, selected_box, whole_box
+from .drawables import Box, whole_box
+from .selection import has_selection, inner_box, selected_box
 
 
 class Scope(NamedTuple):
@@ -16,7 +17,10 @@ class Scope(NamedTuple):
 
 def scope_of(drawable: Gimp.Drawable, options: Message) -> Scope:
     selected = selected_box(drawable) if has_selection(drawable) else None
-    region = selected if options["selection"] != "restore" else None
-    limit = selected if options["selection"] != "measure" else None
+    purpose = options["selection"]
+    limit = selected if purpose in ("restore", "both") else None
+    region = selected if purpose != "restore" else None
+    if region and limit:
+        region = inner_box(drawable, region)
     request = {"layer": drawable.get_id(), "options": options, "region": region}
     return Scope(request, limit or whole_box(drawable), bool(limit))

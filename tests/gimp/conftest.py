@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.gimp.harness import running_gimp
+from tests.gimp.dialog import Dialog
+from tests.gimp.harness import processes, running_gimp, wait_for
 from tests.gimp.screen import desktop_command, virtual_screen
 
 
@@ -34,6 +35,17 @@ def desktop(screen, gimp_environment, profile):
     """GIMP with its windows, which undo and Repeat Last need."""
     with running_gimp(*desktop_command(screen, gimp_environment, profile)) as running:
         yield running
+
+
+@pytest.fixture
+def dialog(desktop, screen, profile, tmp_path):
+    opened = Dialog(desktop, screen, tmp_path)
+    # A pointer left over the window would bring up tooltips.
+    screen.do("mousemove", 1365, 767)
+    yield opened
+    if screen.find("^Unblur$"):
+        opened.close("alt+c")
+    wait_for(lambda: not processes("unblur.bridge", profile), "the core to end")
 
 
 @pytest.fixture(autouse=True)

@@ -43,7 +43,7 @@ class Screen:
 
 @contextlib.contextmanager
 def virtual_screen():
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x1000x24", "-nolisten", "tcp"]
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         try:
             yield Screen(f":{server.stdout.readline().strip()}")
@@ -51,17 +51,17 @@ def virtual_screen():
             server.terminate()
 
 
-def desktop_command(screen, environment, profile):
+def desktop_command(screen, environment, folder, preferences=""):
     """The command and variables for GIMP on this screen, with no welcome window and no look for updates."""
     version = subprocess.run(
         ["gimp", "--version"], capture_output=True, text=True, check=True
     ).stdout.split()[-1]
-    (profile / "gimprc").write_text(
-        f'(config-version "{version}") (show-welcome-dialog no) (check-updates no)'
+    (folder / "gimprc").write_text(
+        f'(config-version "{version}") (show-welcome-dialog no) (check-updates no) {preferences}'
     )
     variables = environment | {
         "DISPLAY": screen.display,
         "NO_AT_BRIDGE": "1",
         "DBUS_SESSION_BUS_ADDRESS": "disabled:",
     }
-    return ["gimp", "--new-instance", "--no-splash"], variables
+    return ["gimp", "--new-instance", "--no-splash", f"--gimprc={folder}/gimprc"], variables

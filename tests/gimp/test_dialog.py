@@ -1,71 +1,27 @@
-"""The real dialog, driven with a keyboard and a mouse."""
+"""The real dialog's controls, driven with a keyboard and a mouse."""
 
+import os
+import signal
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image
 
 import unblur
+from tests.gimp.dialog import ACTIVITY, NOTES, SETTINGS
 from tests.gimp.harness import processes, wait_for
-from tests.pictures.scanner import page
-
-BLANK = np.full((900, 1500, 3), 230, np.uint8)
-
-
-def find(picture, screenshot, tolerance=0):
-    """Whether the whole picture stands somewhere in the screenshot, pixel for pixel."""
-    height, width = picture.shape[:2]
-    shot = screenshot.astype(int)
-    places = np.ones(np.subtract(shot.shape[:2], (height - 1, width - 1)), bool)
-    for y, x in np.random.default_rng(0).integers(0, (height, width), (12, 2)):
-        part = shot[y : y + len(places), x : x + places.shape[1]]
-        places &= np.abs(part - picture[y, x]).max(2) <= tolerance
-    return any(
-        np.abs(shot[y : y + height, x : x + width] - picture).max() <= tolerance
-        for y, x in np.argwhere(places)
-    )
-
-
-@pytest.fixture
-def dialog(desktop, screen, profile, tmp_path):
-    class Dialog:
-        def open(self, picture, setup=""):
-            desktop.do("image, layer = new_image(picture)\n" + setup, picture=picture)
-            desktop.start("unblur(layer, run_mode=Gimp.RunMode.INTERACTIVE)")
-            self.window = screen.window("^Unblur$")
-
-        def press(self, *keys):
-            screen.press(self.window, *keys)
-
-        def reset(self):
-            self.press("alt+r")
-            time.sleep(1)
-            self.press("space")
-
-        def shows(self, picture):
-            try:
-                wait_for(lambda: find(picture, screen.look(self.window)), "the expected preview")
-            finally:
-                Image.fromarray(screen.look(self.window)).save(tmp_path / "dialog.png")
-
-        def close(self, *keys):
-            self.press(*keys)
-            return desktop.finish()[0]
-
-    opened = Dialog()
-    yield opened
-    if screen.find("^Unblur$"):
-        opened.close("alt+c")
-    wait_for(lambda: not processes("unblur.bridge", profile), "the core to end")
+from tests.pictures.scanner import page, psnr
 
 
 def test_the_preview_follows_the_controls_and_equals_the_result(dialog, desktop):
     dialog.open(page())
     dialog.shows(unblur.restore(page()))
+    assert dialog.is_blank(SETTINGS)
     dialog.press("alt+b")
     dialog.shows(page())
-    dialog.press("alt+f", "alt+t", "ctrl+a", "0", "period", "5", "Tab")
+    dialog.press("alt+f")
+    dialog.enter("t", 0.5)
     dialog.shows(unblur.restore(page(), strength=0.5))
     assert dialog.close("alt+o") == "success"
     assert np.array_equal(desktop.pixels(), unblur.restore(page(), strength=0.5))
@@ -74,72 +30,87 @@ def test_the_preview_follows_the_controls_and_equals_the_result(dialog, desktop)
 def test_manual_starts_from_the_measured_size_and_reset_returns(dialog):
     dialog.open(page(2))
     dialog.shows(unblur.restore(page(2)))
+    dialog.expand()
     dialog.press("alt+a", "alt+z", "Up")
     dialog.shows(unblur.restore(page(2), blur_size=round(unblur.estimate(page(2)).size + 0.1, 1)))
     dialog.reset()
     dialog.shows(unblur.restore(page(2)))
 
 
-def test_it_starts_on_detail_and_pans_without_a_new_estimate(dialog, screen):
-    picture = BLANK.copy()
-    picture[600:856, 1100:1356] = page(2)
-    restored = unblur.restore(picture)
-    dialog.open(picture)
-    dialog.shows(restored[600:856, 1100:1356])
-    x, y, *_ = screen.bounds(dialog.window)
-    screen.do(
-        "mousemove",
-        x + 50,
-        y + 50,
-        "mousedown",
-        1,
-        "mousemove",
-        x + 200,
-        y + 60,
-        "mousemove",
-        x + 300,
-        y + 80,
-        "mouseup",
-        1,
-    )
-    wait_for(
-        lambda: not find(restored[600:856, 1100:1356], screen.look(dialog.window)), "the preview to move"
-    )
-    dialog.shows(restored[620:800, 950:1180])
-
-
-def test_the_preview_shows_a_feathered_selection_as_ok_applies_it(dialog, desktop, screen):
-    selecting = (
-        "image.select_ellipse(Gimp.ChannelOps.REPLACE, 40, 40, 170, 170); Gimp.Selection.feather(image, 40)"
-    )
-    dialog.open(page(), selecting)
-    dialog.shows(unblur.restore(page())[110:140, 110:140])
-    seen = screen.look(dialog.window)
+def test_a_size_left_from_another_picture_is_shown_as_set_by_hand(dialog, desktop):
+    dialog.open(page(2), blur_size=6.0)
     assert dialog.close("alt+o") == "success"
-    assert find(desktop.pixels(), seen, tolerance=1)
+    dialog.open(page())
+    dialog.shows(unblur.restore(page(), blur_size=6))
+    assert (dialog.is_blank(NOTES), dialog.is_blank(SETTINGS)) == (False, False)
 
 
-def test_the_recipes_noise_brings_a_warning(dialog, screen):
-    dialog.open(page(3))
-    dialog.shows(unblur.restore(page(3)))
-    below_the_headline = (slice(70, 115), slice(-360, None))
-    assert np.ptp(screen.look(dialog.window)[below_the_headline][..., 0]) == 0
-    dialog.press("alt+m", "Down")
-    dialog.shows(unblur.restore(page(3), method="sharpen"))
-    assert np.ptp(screen.look(dialog.window)[below_the_headline][..., 0]) > 50
+def test_a_blurred_part_of_a_sharp_picture_is_restored_unless_the_user_says_otherwise(dialog, desktop):
+    sharp = page(0.1, side=400)
+    inside = np.hypot(*(np.indices((400, 400)) - 199.5)) < 120
+    picture = np.where(inside[..., None], page(1.6, side=400), sharp)
+    selecting = "image.select_ellipse(Gimp.ChannelOps.REPLACE, 80, 80, 240, 240)"
+    dialog.open(picture, selecting)
+    assert dialog.close("alt+o") == "success"
+    assert psnr(desktop.pixels(), sharp) > psnr(picture, sharp) + 2
+
+    dialog.open(picture, selecting)
+    dialog.press("alt+n", "Home")
+    assert dialog.close("alt+o") == "success"
+    dialog.open(picture, selecting)
+    dialog.shows(unblur.restore(picture)[130:270, 130:270])
 
 
-def test_cancel_changes_nothing(dialog, desktop):
+def test_work_in_progress_shows_and_the_dialog_answers_meanwhile(dialog, profile):
     dialog.open(page())
     dialog.shows(unblur.restore(page()))
+    wait_for(lambda: dialog.is_blank(ACTIVITY), "the bar to go")
+    core = processes("unblur.bridge", profile)[0]
+    os.kill(core, signal.SIGSTOP)
+    try:
+        dialog.enter("t", 0.5)
+        dialog.press("alt+b")
+        dialog.shows(page())
+        assert not dialog.is_blank(ACTIVITY)
+    finally:
+        os.kill(core, signal.SIGCONT)
+    dialog.press("alt+f")
+    dialog.shows(unblur.restore(page(), strength=0.5))
+    wait_for(lambda: dialog.is_blank(ACTIVITY), "the bar to go")
+
+
+def test_the_recipes_noise_brings_a_warning(dialog):
+    dialog.open(page(3))
+    dialog.shows(unblur.restore(page(3)))
+    assert dialog.is_blank(NOTES)
+    dialog.expand()
+    dialog.press("alt+m", "Down")
+    dialog.shows(unblur.restore(page(3), method="sharpen"))
+    assert not dialog.is_blank(NOTES)
+
+
+def test_unmerged_filters_bring_a_warning_and_cancel_changes_nothing(dialog, desktop):
+    dialog.open(page(), "layer.append_filter(Gimp.DrawableFilter.new(layer, 'gegl:invert-linear', 'Invert'))")
+    dialog.shows(unblur.restore(page()))
+    assert not dialog.is_blank(NOTES)
     assert dialog.close("alt+c") == "cancel"
     assert np.array_equal(desktop.pixels(), page())
 
 
-def test_cancel_during_a_long_run(dialog, desktop, screen):
+def test_for_auto_the_new_layer_is_offered_in_place_of_filters(dialog, desktop, screen):
+    dialog.open(page(), non_destructive=True)
+    dialog.shows(unblur.restore(page()))
+    dialog.press("alt+o", "alt+w")
+    assert screen.find("^Unblur$")
+    assert dialog.close("alt+o") == "success"
+    assert np.array_equal(desktop.pixels("image.get_layers()[0]"), unblur.restore(page()))
+    assert np.array_equal(desktop.pixels(), page())
+
+
+def test_cancel_during_a_long_run(dialog, desktop):
     picture = np.tile(page(4), (16, 16, 1))
-    dialog.open(picture)
-    dialog.press("alt+u", "alt+p", "ctrl+a", "3", "2", "Tab", "alt+o")
+    dialog.open(picture, passes=32)
+    dialog.press("alt+o")
     time.sleep(2)
     assert dialog.close("alt+c") == "cancel"
     assert np.array_equal(desktop.pixels(), picture)
@@ -154,26 +125,35 @@ def test_ok_before_the_measurement_is_done(dialog, desktop):
 
 def test_saved_settings_come_back(dialog):
     dialog.open(page())
-    dialog.press("alt+t", "ctrl+a", "0", "period", "3", "Tab", "alt+s")
+    dialog.enter("t", 0.3)
+    dialog.press("alt+s")
     dialog.reset()
     dialog.shows(unblur.restore(page()))
     dialog.press("alt+l")
     dialog.shows(unblur.restore(page(), strength=0.3))
 
 
-def test_the_folder_dialog(desktop, screen, tmp_path):
-    source, target = tmp_path / "in", tmp_path / "out"
-    source.mkdir()
-    Image.fromarray(page()).save(source / "a.png")
-    folders = "input_folder=Gio.File.new_for_path(source), output_folder=Gio.File.new_for_path(target)"
-    desktop.start(
-        f"call('python-fu-unblur-batch', run_mode=Gimp.RunMode.INTERACTIVE, {folders})",
-        source=source,
-        target=target,
-    )
-    window = screen.window("^Unblur Folder$")
-    time.sleep(1)
-    Image.fromarray(screen.look(window)).save(tmp_path / "dialog.png")
-    screen.press(window, "alt+o")
-    assert desktop.finish() == ["success", 1, 0]
-    assert np.array_equal(Image.open(target / "a.png"), unblur.restore(page()))
+@pytest.fixture
+def browser(gimp_environment, tmp_path):
+    """The user's browser, which writes each address into this file."""
+    home, script, addresses = Path(gimp_environment["HOME"]), tmp_path / "browse", tmp_path / "addresses"
+    script.write_text(f'#!/bin/sh\necho "$1" >> {addresses}\n')
+    script.chmod(0o755)
+    addresses.touch()
+    entry = f"[Desktop Entry]\nType=Application\nName=Browser\nExec={script} %u\nMimeType=text/html;\n"
+    for name, text in (
+        (".local/share/applications/browser.desktop", entry),
+        (".config/mimeapps.list", "[Default Applications]\ntext/html=browser.desktop\n"),
+    ):
+        (home / name).parent.mkdir(parents=True, exist_ok=True)
+        (home / name).write_text(text)
+    return addresses
+
+
+def test_help_opens_the_installed_manual(dialog, browser, profile):
+    dialog.open(page())
+    dialog.press("alt+h")
+    address, section = wait_for(lambda: browser.read_text().strip(), "the browser").split("#")
+    manual = profile / "plug-ins/unblur/manual.html"
+    assert address == manual.as_uri()
+    assert f'id="{section}"' in manual.read_text("utf-8")

@@ -40,3 +40,19 @@ def test_new_layers_from_a_measured_selection_are_one_undo_step(desktop, screen)
     wait_for(lambda: desktop.get("len(image.get_layers())") == 2, "the undo")
     assert np.array_equal(desktop.pixels("image.get_selection()"), selection)
     assert desktop.get("len(image.get_channels())") == 0
+
+
+def test_filters_are_one_undo_step(desktop, screen):
+    window = show(desktop, screen, page())
+    assert desktop.get("unblur(layer, method='unsharp', passes=3, non_destructive=True)")[0] == "success"
+    assert desktop.get("len(layer.get_filters())") == 3
+    screen.press(window, "ctrl+z")
+    wait_for(lambda: not desktop.get("len(layer.get_filters())"), "the undo")
+
+
+def test_the_folder_stands_right_after_the_filter(desktop, screen):
+    window = show(desktop, screen, page())
+    # Counted from the end, since Wavelet-decompose is the only entry that sorts after ours.
+    screen.press(window, "alt+r", "h", "End", "Up", "Return")
+    screen.press(screen.window("^Unblur Folder$"), "alt+c")
+    wait_for(lambda: not screen.find("^Unblur Folder$"), "the dialog to close")

@@ -1,65 +1,76 @@
-"""A slider for an argument whose 0 leaves the choice to Unblur."""
+"""A slider for an argument whose default leaves the choice to Unblur."""
+
+from typing import NamedTuple
 
 from gi.repository import Gimp, GimpUi, Gtk
 
 from ..arguments import OPTIONS
 
 
+class Slider(NamedTuple):
+    low: float
+    high: float  # Typing reaches the option's maximum.
+    digits: int
+    start: float  # where Unblur has chosen nothing
+    gamma: float = 1  # Above 1, low values get more of the length.
+
+
 class AutomaticScale(Gtk.Box):
     """While automatic, the slider is disabled and shows Unblur's choice, from which a manual value starts."""
 
-    def __init__(
-        self,
-        config: Gimp.ProcedureConfig,
-        name: str,
-        label: str,
-        *,
-        slider: tuple[int, int],
-        digits: int,
-        value: float,
-    ) -> None:
+    def __init__(self, config: Gimp.ProcedureConfig, name: str, tick_label: str, slider: Slider) -> None:
         super().__init__(spacing=6)
-        option, step = OPTIONS[name], 10.0**-digits
-        self._config, self._name, self._type = config, name, type(option["default"])
+        option = OPTIONS[name]
+        self._config, self._name, self._default = config, name, option["default"]
         self._updating = self._suggested = False
-        self._value = Gtk.Adjustment.new(value, slider[0], option["maximum"], step, 1, 0)
-        self._scale = GimpUi.SpinScale.new(self._value, option["label"], digits)
-        self._scale.set_scale_limits(*slider)
-        self._automatic = Gtk.CheckButton.new_with_mnemonic(label)
+        self._value = Gtk.Adjustment.new(
+            slider.start, slider.low, option["maximum"], 10.0**-slider.digits, 1, 0
+        )
+        self._scale = GimpUi.SpinScale.new(self._value, option["label"], slider.digits)
+        self._scale.set_scale_limits(slider.low, slider.high)
+        self._scale.set_gamma(slider.gamma)
+        self.automatic = Gtk.CheckButton.new_with_mnemonic(tick_label)
         self.set_tooltip_text(option["help"].replace(", or 0", ". Tick Automatic"))
         self.pack_start(self._scale, True, True, 0)
-        self.pack_start(self._automatic, False, False, 0)
+        self.pack_start(self.automatic, False, False, 0)
         self._scale.connect("output", self._hide_unknown)
         self._from_config()
         config.connect(f"notify::{name}", self._from_config)
         self._value.connect("value-changed", self._to_config)
-        self._automatic.connect("toggled", self._to_config)
+        self.automatic.connect("toggled", self._to_config)
 
     def suggest(self, value: float | None) -> None:
         """Show what Unblur has chosen."""
-        self._suggested = bool(value)
-        if self._automatic.get_active():
+        self._suggested = value is not None
+        if self.automatic.get_active():
             self._display(value)
 
     def _display(self, value: float | None) -> None:
-        self._value.set_value(value or self._value.get_value())
+        if value is not None:
+            self._value.set_value(value)
         self._value.emit("value-changed")
 
     def _hide_unknown(self, scale: GimpUi.SpinScale) -> bool:
-        unknown = self._automatic.get_active() and not self._suggested
+        unknown = self.automatic.get_active() and not self._suggested
         if unknown:
             scale.set_text("")
         return unknown
 
     def _from_config(self, *_: object) -> None:
         value, self._updating = self._config.get_property(self._name), True
-        self._automatic.set_active(not value)
-        self._scale.set_sensitive(bool(value))
-        self._display(value)
+        given = value != self._default
+        self.automatic.set_active(not given)
+        self._scale.set_sensitive(given)
+        # What was given is not Unblur's choice.
+        self._suggested &= not given
+        self._display(value if given else None)
         self._updating = False
 
-    def _to_config(self, *_: object) -> None:
-        shown = round(self._value.get_value(), self._scale.get_digits())
-        value = self._type(0 if self._automatic.get_active() else shown)
+    def _to_config(self, source: Gtk.Adjustment | Gtk.CheckButton) -> None:
+        value = self._value.get_value()
+        # Unticking keeps every digit of Unblur's choice, so that the result stays as it is.
+        if source is self._value or isinstance(self._default, int):
+            value = round(value, self._scale.get_digits())
+        value = self._default if self.automatic.get_active() else type(self._default)(value)
         if not self._updating and value != self._config.get_property(self._name):
             self._config.set_property(self._name, value)

@@ -3,53 +3,56 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from threading import Thread
-from typing import Any
 
 from gi.repository import GLib
 
 from ..errors import Failure
 
-Step = Callable[[], Any]
+Step = Callable[[], None]
 
 
 class Background:
-    """Runs one job at a time. Of those that arrive meanwhile only the newest runs, and only it reports."""
+    """Runs one job at a time. Of those that arrive meanwhile, only the newest runs."""
 
     def __init__(self, on_failure: Callable[[Failure], None]) -> None:
         self._on_failure = on_failure
-        self._next: Callable[[], tuple[Step, Callable[[Any], None]]] | None = None
+        self._next: Callable[[], Step] | None = None
         self.busy = False
+        self.outdated = False  # whether the running job's results are no longer wanted
 
-    def submit(self, prepare: Callable[[], tuple[Step, Callable[[Any], None]]]) -> None:
-        """When its turn comes, `prepare` gives the work for the thread and the receiver of its result."""
-        self._next = prepare
+    def submit(self, prepare: Callable[[], Step]) -> None:
+        """When its turn comes, `prepare` gives the work for the thread."""
+        self._next, self.outdated = prepare, True
         if not self.busy:
             self._start()
 
-    def drop_waiting(self) -> None:
-        self._next = None
+    def abandon(self) -> None:
+        self._next, self.outdated = None, True
+
+    def report(self, receive: Callable[..., None], *results: object) -> None:
+        """From the thread: have the main thread `receive` results, unless they are outdated by then."""
+        GLib.idle_add(lambda: None if self.outdated else receive(*results))
 
     def _start(self) -> None:
         assert self._next
-        prepare, self._next, self.busy = self._next, None, True
-        work, receive = prepare()
+        prepare, self._next, self.outdated = self._next, None, False
+        work, self.busy = prepare(), True
 
         def run() -> None:
             try:
-                GLib.idle_add(self._finish, receive, work())
+                work()
             except Failure as failure:
-                GLib.idle_add(self._finish, self._on_failure, failure)
+                self.report(self._on_failure, failure)
             except (OSError, ValueError):
                 return  # The dialog has closed the pipes.
+            GLib.idle_add(self._finish)
 
         Thread(target=run, daemon=True).start()
 
-    def _finish(self, receive: Callable[[Any], None], result: Any) -> None:
+    def _finish(self) -> None:
         self.busy = False
-        if self._next and not isinstance(result, Failure):
+        if self._next:
             self._start()
-        else:
-            receive(result)
 
 
 def from_main_thread(parts: Iterator[bytes]) -> Iterator[bytes]:

@@ -1,4 +1,4 @@
-"""What was measured, in words, and any warning."""
+"""What was found, in words, and any warning."""
 
 from gi.repository import GLib, Gtk
 
@@ -6,40 +6,66 @@ from ..core import Message
 
 
 class Readout(Gtk.Box):
-    def __init__(self, footnote: str) -> None:
-        # A fixed height keeps the controls still while the words change.
-        super().__init__(orientation=Gtk.Orientation.VERTICAL, spacing=4, height_request=104)
-        self._footnote = footnote
-        self._headline, self._detail, self._warning = (
-            Gtk.Label(xalign=0, wrap=True, max_width_chars=1) for _ in range(3)
-        )
+    """The `footnotes` and `warnings` hold for any settings."""
+
+    def __init__(self, footnotes: list[str], warnings: list[str]) -> None:
+        # Room for the usual words keeps the controls still while they change.
+        super().__init__(orientation=Gtk.Orientation.VERTICAL, spacing=4, height_request=84)
+        self._footnotes, self._warnings = footnotes, warnings
+        self._headline, self._notes, self._warning = (wrapping_label() for _ in range(3))
+        self._notes.set_no_show_all(True)
         self._alert = Gtk.Box(spacing=6, no_show_all=True)
         icon = Gtk.Image.new_from_icon_name("dialog-warning", Gtk.IconSize.LARGE_TOOLBAR)
         for widget in (icon, self._warning):
             self._alert.pack_start(widget, widget is self._warning, True, 0)
             widget.show()
-        for widget in (self._headline, self._detail, self._alert):
+        for widget in (self._headline, self._notes, self._alert):
             self.add(widget)
-        self._show("Measuring…", "", "")
+        self._show("Measuring…", footnotes, warnings)
 
-    def show_report(self, report: Message) -> None:
-        sentences = [_shape(report), report["action"][0].upper() + report["action"][1:], self._footnote]
+    def show_report(self, report: Message, options: Message) -> None:
         self._show(
-            report["summary"], " ".join(f"{one}." for one in sentences if one), " ".join(report["warnings"])
+            report["summary"], notes(report, options) + self._footnotes, report["warnings"] + self._warnings
         )
 
     def show_failure(self, message: str) -> None:
-        self._show("Unblur cannot go on", "", message)
+        self._show("Unblur cannot go on", [], [message])
 
-    def _show(self, headline: str, detail: str, warning: str) -> None:
+    def _show(self, headline: str, notes: list[str], warnings: list[str]) -> None:
         self._headline.set_markup(f"<b>{GLib.markup_escape_text(headline)}</b>")
-        self._detail.set_text(detail)
-        self._warning.set_text(warning)
-        self._alert.set_visible(bool(warning))
+        self._notes.set_text(" ".join(notes))
+        self._notes.set_visible(bool(notes))
+        self._warning.set_text(" ".join(warnings))
+        self._alert.set_visible(bool(warnings))
 
 
-def _shape(report: Message) -> str:
-    across, down = report["blur_size_x"], report["blur_size_y"]
-    if report["shape"] == "disc":
-        return "Out of focus"
-    return f"{across:.1f} px across, {down:.1f} px down" if across and abs(across / down - 1) > 0.1 else ""
+def wrapping_label() -> Gtk.Label:
+    """One that takes its width from its neighbours."""
+    return Gtk.Label(xalign=0, wrap=True, max_width_chars=1)
+
+
+def notes(report: Message, options: Message) -> list[str]:
+    """What the headline alone would hide."""
+    found = []
+    if options["blur-size"]:
+        measured = report["measured_size"]
+        found.append(
+            "The size is set by hand" + (f"; Unblur measures {measured:.1f} px." if measured else ".")
+        )
+    return found if report["passes"] else [*found, _sentence(report["action"])]
+
+
+def details(report: Message) -> str:
+    across, down, found = report["blur_size_x"], report["blur_size_y"], []
+    if across and down and abs(across / down - 1) > 0.1:
+        found.append(f"{across:.1f} px across, {down:.1f} px down")
+    found.append(f"noise {report['noise']:.1f} levels")
+    if report["sharpness"]:
+        found.append(f"the setting for Sharpen is S = {report['sharpness']:.0f}")
+    if report["passes"]:
+        found.append(report["action"])
+    return " ".join(map(_sentence, found))
+
+
+def _sentence(words: str) -> str:
+    return f"{words[0].upper()}{words[1:]}."

@@ -1,28 +1,28 @@
 """The filter's dialog."""
 
-from collections.abc import Callable
-from typing import Any
-
 from gi.repository import Gimp, GLib, Gtk
 
 from ..arguments import read_options
 from ..checks import can_be_copied
 from ..core import Core, Message
-from ..drawables import Box, has_selection, is_linear, load_request, read_selection, read_strips, selected_box
+from ..drawables import is_linear
 from ..errors import Failure
-from ..scope import scope_of
-from .background import Background, Step, from_main_thread
-from .base import Dialog, column
+from ..filters import beneath_filters, why_no_filters
+from ..selection import has_selection
+from .base import Dialog
+from .controls import SPACING
 from .curves import CurvePlot
-from .preview import Preview
-from .readout import Readout
+from .editable import FilterObstacle
+from .previewing import Previewing
+from .purpose import PurposeChoice
+from .readout import Readout, details, wrapping_label
 
-_SIZE = 1060, 660
-_DETAIL_SIZE = 400, 400
+_SIZE = 1100, 680  # With its frame and a panel, this fits a screen of 1366×768.
+_SIDE_WIDTH = 380
 
 
 class UnblurDialog(Dialog):
-    """Previews the first drawable, which the core holds once `run` returns."""
+    """Previews the first drawable."""
 
     def __init__(
         self,
@@ -31,94 +31,87 @@ class UnblurDialog(Dialog):
         core: Core,
         drawables: list[Gimp.Drawable],
     ) -> None:
-        super().__init__(procedure, config, "Unblur")
-        self._config, self._core, self._drawable = config, core, drawables[0]
-        self._previewing = False
-        self._failure: Failure | None = None
-        self._background = Background(self._fail)
-        self._preview = Preview(self._drawable, self._refresh)
-        several = f"Showing “{self._drawable.get_name()}”; each layer gets its own estimate"
-        self._readout, self._plot = Readout(several * (len(drawables) > 1)), CurvePlot()
-
-        applies = {
-            "selection": has_selection(self._drawable),
-            "new-layer": can_be_copied(drawables),
-            "linear": not is_linear(self._drawable),
-        }
-        for name, sensitive in applies.items():
-            self.control(name).set_sensitive(sensitive)
-        if not applies["new-layer"]:
-            config.set_property("new-layer", False)
-        side = column(self._readout, *self.correction_controls(), *map(self.control, applies), self._plot)
-        side.set_hexpand(False)
-        self.body.pack_start(self._preview, True, True, 0)
-        self.body.pack_start(side, False, False, 0)
+        super().__init__(procedure, config, "Unblur", "gimp")
+        self._config, self._drawables, first = config, drawables, drawables[0]
+        self._failed = False
+        several = f"Showing “{first.get_name()}”; each layer gets its own estimate."
+        self._readout = Readout([several] * (len(drawables) > 1), beneath_filters(first))
+        self._details, self._plot, self._obstacle = wrapping_label(), CurvePlot(), FilterObstacle(config)
+        self._previewing = Previewing(
+            core, first, config, self.activity, self._show_report, self._show_failure
+        )
+        self._purpose = PurposeChoice(config)
+        self._more = Gtk.Expander(label="More settin_gs", use_underline=True)
+        self._adapt()
+        self.body.pack_start(self._previewing.preview, True, True, 0)
+        self.body.pack_start(self._side(), False, False, 0)
         self.window.set_default_size(*_SIZE)
-        config.connect("notify", self._refresh)
-        self._preview.spinner.start()
-        self._background.submit(self._load)
+        self._reveal_changes()
+        config.connect("notify", self._on_change)
+
+    @property
+    def loaded(self) -> bool:
+        """Whether the core holds the first drawable."""
+        return self._previewing.loaded
 
     def run(self) -> None:
         try:
             super().run()
         finally:
-            self._previewing = False
-            self._background.drop_waiting()
+            self._previewing.stop()
         # The core must finish what it has in hand. The timer wakes the loop to look for a Cancel.
         tick = GLib.timeout_add(50, lambda: True)
-        while self._background.busy:
+        while self._previewing.busy:
             Gtk.main_iteration()
-            self.show_progress(0)
+            self.show_progress(0, "Measuring…")
         GLib.source_remove(tick)
-        if self._failure:
-            raise self._failure
 
-    def _load(self) -> tuple[Step, Callable[[Any], None]]:
-        request, strips = load_request(self._drawable), from_main_thread(read_strips(self._drawable))
-        area = selected_box(self._drawable)
-        assert area
+    def _side(self) -> Gtk.Widget:
+        first, column = self._drawables[0], self.controls.column
+        correction = ["method", "blur-size", "passes", *["linear"] * (not is_linear(first))]
+        keeping = ["new-layer", "non-destructive", self._obstacle] * can_be_copied(self._drawables)
+        more = column(*correction, *keeping, self._details, self._plot)
+        more.set_margin_end(SPACING)
+        scrolled = Gtk.ScrolledWindow(child=more, overlay_scrolling=False, vexpand=True, margin_top=SPACING)
+        scrolled.set_policy(Gtk.PolicyType.NEVER, Gtk.PolicyType.AUTOMATIC)
+        more.set_focus_vadjustment(scrolled.get_vadjustment())
+        self._more.add(scrolled)
+        side = column(self._readout, "strength", *[self._purpose] * has_selection(first), self._more)
+        side.pack_end(self.activity, False, False, 0)
+        side.set_size_request(_SIDE_WIDTH, -1)
+        side.set_hexpand(False)
+        return side
 
-        def work() -> Box:
-            self._core.ask(request, strips)
-            search = {"do": "find_detail", "layer": request["layer"], "box": area, "size": _DETAIL_SIZE}
-            x, y, width, height = self._core.ask(search)["view"]
-            return area[0] + x, area[1] + y, width, height
+    def _on_change(self, *_: object) -> None:
+        self._adapt()
+        self._reveal_changes()
+        self._previewing.refresh()
 
-        def loaded(view: Box) -> None:
-            self._preview.centre_on(view)
-            self._previewing = self.body.get_sensitive()  # not once OK is pressed
-            self._refresh()
+    def _reveal_changes(self) -> None:
+        """A setting that is left from the last run, or loaded, must not act unseen."""
+        if self.controls.any_changed(self._more.get_child()):
+            self._more.set_expanded(True)
 
-        return work, loaded
+    def _adapt(self) -> None:
+        """Fit the settings to these drawables, and allow OK only where it can work."""
+        for name in ("new-layer", "non-destructive"):
+            if self._config.get_property(name) and not can_be_copied(self._drawables):
+                self._config.set_property(name, False)
+        options = read_options(self._config)
+        reason = why_no_filters(self._drawables, options) if options["non-destructive"] else ""
+        self._obstacle.show_reason(reason)
+        self.window.set_response_sensitive(Gtk.ResponseType.OK, not (reason or self._failed))
 
-    def _refresh(self, *_: object) -> None:
-        if self._previewing:
-            self._preview.spinner.start()
-            self._background.submit(self._render)
+    def _show_report(self, report: Message) -> None:
+        self._readout.show_report(report, read_options(self._config))
+        self._details.set_text(details(report))
+        self._plot.show_curves(report["curves"])
+        self.controls["blur-size"].suggest(report["blur_size"])
+        self.controls["passes"].suggest(report["passes"] or None)
+        self._failed = False
+        self._adapt()
 
-    def _render(self) -> tuple[Step, Callable[[Any], None]]:
-        scope, box = scope_of(self._drawable, read_options(self._config)), self._preview.box
-        mask, size = [read_selection(self._drawable, box)] if scope.masked else [], self._drawable.get_bpp()
-
-        def work() -> tuple[Message, bytes]:
-            report = self._core.ask(
-                scope.request | {"do": "preview", "box": box, "masked": scope.masked}, mask
-            )
-            return report, self._core.read(box[2] * box[3] * size)
-
-        def show(result: tuple[Message, bytes]) -> None:
-            report, values = result
-            self._preview.show_result(box, values)
-            self._preview.spinner.stop()
-            self._readout.show_report(report)
-            self._plot.show_curves(report["curves"])
-            self.blur_size.suggest(report["blur_size"])
-            self.passes.suggest(report["passes"])
-
-        return work, show
-
-    def _fail(self, failure: Failure) -> None:
-        self._failure, self._previewing = failure, False
-        self._preview.spinner.stop()
+    def _show_failure(self, failure: Failure) -> None:
         self._readout.show_failure(str(failure))
-        self.window.set_response_sensitive(Gtk.ResponseType.OK, False)
+        self._failed = True
+        self._adapt()

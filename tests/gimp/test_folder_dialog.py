@@ -1,0 +1,70 @@
+"""The real dialog for a whole folder."""
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import unblur
+from tests.gimp.harness import processes, wait_for
+from tests.pictures.scanner import page
+
+BATCH = "call('python-fu-unblur-batch', run_mode=Gimp.RunMode.INTERACTIVE, {})"
+FOLDERS = "input_folder=Gio.File.new_for_path(source), output_folder=Gio.File.new_for_path(target)"
+
+
+@pytest.fixture
+def source(tmp_path):
+    (tmp_path / "in").mkdir()
+    return tmp_path / "in"
+
+
+@pytest.fixture
+def start(desktop, screen):
+    def started(source=None, target=None):
+        """Opens the dialog, with these folders or the last ones, and presses OK."""
+        desktop.start(BATCH.format(FOLDERS if source else ""), source=source, target=target)
+        window = screen.window("^Unblur Folder$")
+        screen.press(window, "alt+o")
+        return window
+
+    return started
+
+
+def close_report(screen, folder):
+    report = screen.window("^Unblur's report$")
+    screen.press(report, "End")
+    Image.fromarray(screen.look(report)).save(folder / "report.png")
+    screen.press(report, "alt+c")
+    wait_for(lambda: not screen.find("^Unblur's report$"), "the report to close")
+
+
+def test_the_folders_are_kept_after_no_pictures_and_after_a_bad_one(desktop, screen, start, source, tmp_path):
+    window = start(source, tmp_path / "out")
+    close_report(screen, tmp_path)
+    Image.fromarray(page()).save(source / "a.png")
+    (source / "b.png").write_text("no picture")
+    screen.press(window, "alt+o")
+    close_report(screen, tmp_path)
+    assert desktop.finish() == ["success", 1, 0]
+    assert np.array_equal(Image.open(tmp_path / "out/a.png"), unblur.restore(page()))
+
+    Image.fromarray(page()).save(source / "b.png")
+    start()
+    assert desktop.finish() == ["success", 1, 1]
+
+
+def test_cancel_leaves_only_whole_files(desktop, screen, profile, start, source, tmp_path):
+    target = tmp_path / "out"
+    Image.fromarray(page()).save(source / "a.png")
+    Image.fromarray(np.tile(page(3), (8, 8, 1))).save(source / "b.bmp")
+    for number in range(30):
+        (source / f"b{number}.bmp").hardlink_to(source / "b.bmp")
+    window = start(source, target)
+    wait_for((target / "a.png").exists, "the first result")
+    screen.press(window, "alt+c")
+    assert desktop.finish()[0] == "cancel"
+    assert not processes("unblur.bridge", profile)
+    assert {path.name for path in target.iterdir()} < {path.name for path in source.iterdir()}
+    for path in target.iterdir():
+        with Image.open(path) as result:
+            result.load()
