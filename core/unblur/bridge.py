@@ -117,13 +117,17 @@ class Bridge:
     def do_batch(self, request: Message) -> None:
         """Restore the folder `input` into `output`. Reply with the counts, the errors and any remarks."""
         # The file libraries take a while to load, and only this request needs them.
-        from .jobs.batch import run_tasks, summary, with_same_blur
-        from .jobs.file import Job, Outcome
+        from .jobs.batch import passed_over, run_tasks, summary, with_same_blur
+        from .jobs.outcome import Outcome
+        from .jobs.pages import Job
         from .jobs.tasks import many_tasks
 
         options, source, target = request["options"], Path(request["input"]), Path(request["output"])
-        tasks = many_tasks([source], target, options["pattern"], options["recursive"], options["overwrite"])
-        job = Job(_settings(options), options["linear"], overwrite=options["overwrite"])
+        choice = (options[name] for name in ("pattern", "recursive", "overwrite", "format"))
+        tasks = many_tasks([source], target, *choice)
+        job = Job(
+            _settings(options), options["linear"], overwrite=options["overwrite"], quality=options["quality"]
+        )
         if options["same-blur"]:
             measuring = partial(self._progress, words="Measuring all pages…")
             job = with_same_blur(tasks, job, options["jobs"], measuring)
@@ -139,6 +143,7 @@ class Bridge:
         statuses = Counter(outcome.status for outcome in outcomes)
         errors = [f"{outcome.task.source}: {outcome.error}" for outcome in outcomes if outcome.error]
         remarks = [f"{name}: {remark}" for outcome in outcomes for name, remark in outcome.remarks()]
+        remarks += passed_over(outcomes)
         counts = {status: statuses[status] for status in ("restored", "skipped")}
         self._send(counts | {"summary": summary(statuses), "errors": errors, "remarks": remarks})
 

@@ -78,7 +78,7 @@ GIMP_OPTIONS = (SELECTION, NEW_LAYER, NON_DESTRUCTIVE)
 JOBS = Option("jobs", "_Jobs", "How many files to work on at once, or 0 for one on each core", 0, 1024)
 FORMAT = Option(
     "format",
-    "Form_at of results",
+    "Sa_ve as",
     "The format of a folder's results, or of standard output",
     "same",
     choices={

@@ -10,6 +10,7 @@ from .installation import INSTALLATION
 RESTORE = ("method", "blur-size", "strength", "passes", "linear")
 FOLDER = ("pattern", "recursive", "same-blur", "overwrite", "jobs")
 RESTORE_ONLY = "restore-only"  # saved with the settings, and hidden from scripts
+ENCODING = ("format", "quality")
 OPTIONS = {option["name"]: option for option in INSTALLATION.get("options", ())}
 FLAGS = GObject.ParamFlags.READWRITE
 

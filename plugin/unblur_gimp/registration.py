@@ -6,7 +6,7 @@ from typing import Any
 from gi.repository import Gimp, GLib, GObject
 
 from . import procedures
-from .arguments import FLAGS, FOLDER, RESTORE, RESTORE_ONLY, add_options
+from .arguments import ENCODING, FLAGS, FOLDER, RESTORE, RESTORE_ONLY, add_options
 from .core import Message
 from .errors import Cancelled, Failure
 
@@ -72,7 +72,7 @@ def _declare_batch(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
     for key, label, text in _FOLDERS:
         # With SELECT_FOLDER, GIMP would refuse a missing folder in words that do not name it.
         procedure.add_file_argument(key, label, text, Gimp.FileChooserAction.CREATE_FOLDER, True, None, FLAGS)
-    add_options(procedure, [*FOLDER, *RESTORE])
+    add_options(procedure, [*FOLDER, *RESTORE, *ENCODING])
     for status in ("restored", "skipped"):
         procedure.add_int_return_value(
             status, status, f"How many files were {status}", 0, GLib.MAXINT, 0, FLAGS

@@ -185,6 +185,16 @@ def test_a_folder(gimp, tmp_path):
     assert "missing" in gimp.get(batch, a=tmp_path / "missing")[1]
 
 
+def test_a_folder_into_another_format(gimp, tmp_path):
+    (tmp_path / "in").mkdir()
+    Image.fromarray(page()).save(tmp_path / "in/a.png")
+    folders = "input_folder=Gio.File.new_for_path(a), output_folder=Gio.File.new_for_path(b)"
+    for quality in (20, 95):
+        batch = f"call('python-fu-unblur-batch', {folders}, format='jpeg', quality={quality})"
+        assert gimp.get(batch, a=tmp_path / "in", b=tmp_path / str(quality)) == ["success", 1, 0]
+    assert 2 * (tmp_path / "20/a.jpg").stat().st_size < (tmp_path / "95/a.jpg").stat().st_size
+
+
 def test_settings_saved_by_release_1_0_still_apply(gimp, profile):
     shutil.copytree(CHECKOUT / "tests/data/settings-1.0", profile / "plug-in-settings")
     gimp.do(

@@ -12,9 +12,11 @@ SPACING = 6
 _AUTOMATIC = {
     "blur-size": ("_Automatic", Slider(1, 200, digits=1, start=6, gamma=3)),
     "passes": ("A_utomatic", Slider(1, 16, digits=0, start=2)),
+    "quality": ("Automatic", Slider(1, 100, digits=0, start=90)),
     "jobs": ("Automatic", Slider(1, 32, digits=0, start=1)),
 }
 _APPLIES: dict[str, Callable[[Message], bool]] = {
+    "quality": lambda options: options["format"] not in ("png", "bmp", "pnm"),
     "same-blur": lambda options: not options["blur-size"],
 }
 

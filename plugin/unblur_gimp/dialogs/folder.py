@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from gi.repository import Gimp, Gtk
 
-from ..arguments import FOLDER
+from ..arguments import ENCODING, FOLDER
 from ..core import Message
 from ..errors import Failure
 from .base import Dialog
@@ -17,7 +17,7 @@ class FolderDialog(Dialog):
     def __init__(self, procedure: Gimp.Procedure, config: Gimp.ProcedureConfig) -> None:
         super().__init__(procedure, config, "Unblur Folder", "gimp.a-whole-folder")
         column = self.controls.column
-        files = column("input-folder", "output-folder", *FOLDER)
+        files = column("input-folder", "output-folder", *ENCODING, *FOLDER)
         correction = column("strength", "method", "blur-size", "passes", "linear")
         halves = Gtk.Box(spacing=18, homogeneous=True)
         for half in (files, correction):
