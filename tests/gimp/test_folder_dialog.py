@@ -1,5 +1,8 @@
 """The real dialog for a whole folder."""
 
+import json
+import sys
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -53,6 +56,22 @@ def test_the_folders_are_kept_after_no_pictures_and_after_a_bad_one(desktop, scr
     assert desktop.finish() == ["success", 1, 1]
 
 
+@pytest.fixture
+def as_on_windows(profile, tmp_path):
+    """The core has no unnamed files, and cannot catch the signal that ends it."""
+    record, python = profile / "plug-ins/unblur/installation.json", tmp_path / "python"
+    python.write_text(
+        f"#!{sys.executable}\nimport os\ndel os.O_TMPFILE\nimport runpy, signal\n"
+        "signal.signal = lambda *_: None\nrunpy.run_module('unblur.bridge', run_name='__main__')\n"
+    )
+    python.chmod(0o755)
+    sound = record.read_text()
+    record.write_text(json.dumps(json.loads(sound) | {"python": str(python)}))
+    yield
+    record.write_text(sound)
+
+
+@pytest.mark.usefixtures("as_on_windows")
 def test_cancel_leaves_only_whole_files(desktop, screen, profile, start, source, tmp_path):
     target = tmp_path / "out"
     Image.fromarray(page()).save(source / "a.png")
