@@ -63,7 +63,9 @@ def _largest_rectangle(cells: list[bool], columns: int) -> Box:
 @contextmanager
 def selection_kept(image: Gimp.Image) -> Iterator[None]:
     """Whatever the block does to the selection, it comes back."""
-    selected, saved = image.get_selected_drawables(), Gimp.Selection.save(image)
+    # Saving it selects a new channel.
+    layers, channels = image.get_selected_layers(), image.get_selected_channels()
+    saved = Gimp.Selection.save(image)
     Gimp.context_push()
     Gimp.context_set_feather(False)
     try:
@@ -72,9 +74,7 @@ def selection_kept(image: Gimp.Image) -> Iterator[None]:
         image.select_item(Gimp.ChannelOps.REPLACE, saved)
         Gimp.context_pop()
         image.remove_channel(saved)
-        if selected and selected[0].is_channel() and not selected[0].is_layer_mask():
-            image.set_selected_channels(selected)
+        if channels:
+            image.set_selected_channels(channels)
         else:
-            image.set_selected_layers(
-                [Gimp.Layer.from_mask(one) if one.is_layer_mask() else one for one in selected]
-            )
+            image.set_selected_layers(layers)

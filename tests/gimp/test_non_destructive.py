@@ -34,6 +34,21 @@ def test_filters_match_the_baked_result_and_leave_the_pixels(gimp, sigma, option
     assert np.array_equal(gimp.pixels(), page(sigma))
 
 
+def test_a_selection_acts_within_the_layers_own_mask(gimp):
+    masking = (
+        "image.select_rectangle(Gimp.ChannelOps.REPLACE, 0, 0, 128, 256); "
+        "layer.add_mask(layer.create_mask(Gimp.AddMaskType.SELECTION))"
+    )
+    seen = []
+    for as_filters in (False, True):
+        gimp.do(f"image, layer = new_image(picture); {masking}; {ELLIPSE}", picture=page())
+        selection = gimp.pixels("image.get_selection()")
+        assert gimp.get(f"unblur(layer, method='unsharp', non_destructive={as_filters})")[0] == "success"
+        assert np.array_equal(gimp.pixels("image.get_selection()"), selection)
+        seen.append(visible(gimp))
+    assert psnr(*seen) > 40
+
+
 def test_they_come_back_in_a_gimp_without_unblur_also_with_a_selection(gimp, gimp_console, tmp_path):
     saved = {}
     for method, selecting in (("sharpen", "pass"), ("unsharp", ELLIPSE)):
