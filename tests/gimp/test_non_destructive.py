@@ -13,7 +13,8 @@ ELLIPSE = "image.select_ellipse(Gimp.ChannelOps.REPLACE, 30, 30, 180, 180); Gimp
 
 def visible(gimp):
     gimp.do("seen = Gimp.Layer.new_from_visible(image, image, 'Seen')")
-    return gimp.pixels("seen", "R'G'B' u8")
+    # Premultiplied, so that colour which nobody sees does not count.
+    return gimp.pixels("seen", "R'aG'aB'aA u8")[..., :3]
 
 
 @pytest.mark.parametrize(
