@@ -44,7 +44,7 @@ def folder(tmp_path, monkeypatch):
 def test_commands(folder, block):
     done = run("sh", "-ec", block, env=user_environment(folder))
     assert done.returncode == 0, done.stderr
-    assert "Blur size" in done.stdout
+    assert "blur size" in done.stdout.lower()
 
 
 @pytest.mark.parametrize("block", [block for block in blocks("sh") if "gimp-console" in block.values[0]])

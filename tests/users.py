@@ -1,9 +1,12 @@
 """A throwaway user."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+import pytest
 
 from unblur.installer.gimps import system_python
 
@@ -29,3 +32,12 @@ def run(*command, **options):
 
 def unblur_command(*arguments, **options):
     return run(sys.executable, "-m", "unblur", *arguments, **options)
+
+
+def tool(name, *arguments):
+    """What an outside program prints. Without the program the test is skipped, or fails in CI."""
+    if not shutil.which(name):
+        (pytest.fail if os.environ.get("UNBLUR_REQUIRE_GIMP") else pytest.skip)(f"{name} is not installed")
+    done = run(name, *arguments)
+    assert (done.returncode, done.stderr) == (0, ""), done.stdout
+    return done.stdout

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from .document import Document, OnePage
-from .formats import bmp, gif, jpeg, jpeg2000, png, pnm, tiff, webp
+from .formats import bmp, gif, heif, jpeg, jpeg2000, jxl, pdf, png, pnm, tiff, webp
 from .page import Page
 
 
@@ -43,6 +43,7 @@ PNG = Format(
 GIF = Format(
     "GIF", ".gif", rb"GIF8[79]a", partial(OnePage, gif.decode), gif.encode, "grey alpha", longest_side=65535
 )
+PDF = Format("PDF", ".pdf", rb"(\xef\xbb\xbf)?\s*%PDF-", pdf.PdfDocument, pdf.encode, "colour")
 FORMATS = (
     PNG,
     Format(
@@ -108,6 +109,36 @@ FORMATS = (
         16,
     ),
     GIF,
+    Format(
+        "AVIF",
+        ".avif",
+        rb"....ftyp(avi[fs]|mif1....(....){0,6}avif)",
+        partial(OnePage, partial(heif.decode, heif.AV1)),
+        partial(heif.encode, heif.AV1),
+        f"colour grey alpha codes {_TAGS}",
+        12,
+        16384,
+    ),
+    Format(
+        "HEIC",
+        ".heic .heif .hif",
+        rb"....ftyp(hei[cxms]|hev[cx]|mif[12]|msf1)",
+        partial(OnePage, partial(heif.decode, heif.HEVC)),
+        partial(heif.encode, heif.HEVC),
+        f"colour grey alpha codes {_TAGS}",
+        12,
+        16384,
+    ),
+    Format(
+        "JPEG XL",
+        ".jxl",
+        jxl.CODESTREAM + b"|" + jxl.SIGNATURE,
+        partial(OnePage, jxl.decode),
+        jxl.encode,
+        f"colour grey alpha {_TAGS}",
+        16,
+    ),
+    PDF,
 )
 
 

@@ -60,24 +60,23 @@ def _fit_pixels(page: Page, target: Format) -> None:
         _to_integers(page)
     elif page.depth > target.deepest:
         page.notes.append(f"{target.name} cannot hold {page.depth} bits, so the picture has {depth} bits.")
-    too_deep = page.depth > target.deepest
-    if too_deep:
+    if page.depth > target.deepest:
         page.values, page.bits = rescaled(page.values, white_of(page.values), np.uint16), depth
     if _lacks(page, target, "cmyk", page.colours == CMYK, "CMYK, so the picture is RGB"):
         _to_srgb(page)
-    _fit_colours(page, target, to_bytes=too_deep and depth == 8)
+    _fit_colours(page, target)
     if depth == 8:
         page.values = rescaled(page.values, white_of(page.values), np.uint8)
     if _lacks(page, target, "alpha", page.alpha, "transparency, so the picture lies on white"):
         _flatten(page)
 
 
-def _fit_colours(page: Page, target: Format, to_bytes: bool) -> None:
+def _fit_colours(page: Page, target: Format) -> None:
     space = page.space
-    if space and space.looks_like_srgb:
+    if space and space.looks_like_srgb and page.values.dtype.kind != "f":
         page.space, page.icc = None, None
-    elif space and to_bytes and space.has_srgb_primaries and not space.hdr_code:
-        # Eight bits of linear light would show steps in the shadows.
+    elif space and target.deepest == 8 and space.has_srgb_primaries and not space.hdr_code:
+        # Eight bits of linear light would show steps in the shadows, and not every viewer minds a profile.
         _recode(page)
     elif space and not (space.codes and target.can_hold("codes")):
         _lacks(page, target, "codes", space.hdr_code, "HDR, so the highlights are compressed")

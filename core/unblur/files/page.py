@@ -87,6 +87,14 @@ class Page:
             return values
         return np.dstack([white_of(values) - values[..., :CMYK], values[..., CMYK:]])
 
+    def divide_by_alpha(self) -> None:
+        """For colours that were stored multiplied by it."""
+        white = white_of(self.values)
+        opacity = self.values[..., self.colours, None] / np.float32(white)
+        straight = self.values[..., : self.colours] / np.where(opacity > 0, opacity, 1)
+        whole = self.values.dtype.kind != "f"
+        self.values[..., : self.colours] = np.rint(straight).clip(0, white) if whole else straight
+
     def curve(self) -> Curve:
         if self.space:
             return self.space.curve()

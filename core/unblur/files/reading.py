@@ -27,7 +27,7 @@ class Source:
 
     def pages(self) -> Iterator[Page]:
         with _reading(self.format.name):
-            yield from map(_with_exif_applied, self.document.pages())
+            yield from map(_finished, self.document.pages())
 
 
 @contextmanager
@@ -56,8 +56,10 @@ def check_readable(path: Path) -> None:
         path.open("rb").close()
 
 
-def _with_exif_applied(page: Page) -> Page:
-    """EXIF speaks where the format's own tags are silent."""
+def _finished(page: Page) -> Page:
+    if not page.values.size:
+        raise ValueError("it has no pixels")
+    # EXIF speaks where the format's own tags are silent.
     if page.exif:
         page.dpi = page.dpi or dpi_of(parse_exif(page.exif)[0])
         if page.colours == RGB and not (page.icc or page.space) and says_adobe_rgb(page.exif):

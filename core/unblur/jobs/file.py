@@ -7,7 +7,7 @@ from itertools import chain, repeat
 from pathlib import Path
 
 from ..errors import ForeignFileError, LimitError, OutputError, UnblurError
-from ..files.catalogue import Format
+from ..files.catalogue import PDF, Format
 from ..files.page import Extra
 from ..files.reading import Source, check_readable, open_source
 from ..files.record import records_in, was_restored
@@ -66,6 +66,10 @@ def _output_format(task: Task, source: Source) -> Format | None:
     if not task.target:
         return None
     target, count = task.format or source.format, source.document.page_count
+    if (source.format is PDF) != (target is PDF):
+        raise OutputError(
+            f"cannot become a {target.name}: a PDF is restored only as a PDF. Write a {source.format.name}."
+        )
     if count > 1 and target is not source.format:
         raise OutputError(f"has {count} pages, and {target.name} holds one. Write a {source.format.name}.")
     return target

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..errors import ArgumentError, InputError, OutputError
-from ..files.catalogue import FORMATS, GIF, PNG, Format, format_by_name, format_by_option
+from ..files.catalogue import FORMATS, GIF, PDF, PNG, Format, format_by_name, format_by_option
 from ..files.record import records_in
 from ..files.writing import check_writable
 from .folders import Found, files_in, listed
@@ -89,7 +89,9 @@ def _task(file: Found, output: Path | None, wanted: Format | None, several: bool
     if not output or file.passed_over:
         return task
     named, name = format_by_name(file.name), file.name
-    if named is GIF:
+    if named is PDF:
+        wanted = None
+    elif named is GIF:
         wanted = wanted or PNG  # A GIF could not hold the restored colours.
     if wanted and wanted is not named:
         name = name.with_suffix(wanted.suffix) if named else Path(f"{name}{wanted.suffix}")

@@ -10,7 +10,8 @@ import numpy as np
 from ...arrays import white_of
 from ..libraries import require
 from ..page import BILEVEL, Extra, Page, check_size
-from .pillow import animation, open_still, saved, to_image, to_page
+from .pillow import animation, open_still, to_page
+from .png_rows import deflated
 from .png_tags import Chunk, new_chunks, read_tags, with_xmp
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
@@ -21,8 +22,7 @@ _BOUND_TO_LAYOUT, _BOUND_TO_PIXELS = (
     (b"hIST", b"iDOT", b"dSIG", b"caBX", b"acTL", b"fcTL"),
 )
 _GREY, _RGB, _PALETTE = 0, 2, 3
-# Three times as quick as zlib's default, and a few per cent larger.
-_COMPRESSION = 3
+_KINDS = {1: _GREY, 2: 4, 3: _RGB, 4: 6}  # by the number of channels
 
 
 @dataclass(frozen=True)
@@ -57,13 +57,15 @@ def decode(data: bytes) -> Page:
 
 
 def encode(page: Page) -> bytes:
-    if page.values.dtype == np.uint8:
-        pixels = saved(to_image(page.values, page.colours), "PNG", compress_level=_COMPRESSION)
-    else:
-        pixels = require("imagecodecs", "A 16-bit PNG").png_encode(page.plain_values(), level=_COMPRESSION)
+    values, bits = page.values, 8 * page.values.itemsize
+    height, width, channels = values.shape
+    if page.exempt and channels == 1 and np.isin(values, (0, 255)).all():
+        values, bits = np.packbits(values > 0, axis=1), 1
+    header = struct.pack(">IIBB3x", width, height, bits, _KINDS[channels])
     original = page.native or _Original(new_chunks(page), b"")
-    header, *rest = (chunk for chunk in _split(pixels)[0] if chunk.name in _PIXELS)
-    return _joined([header, *with_xmp(original.chunks, page.xmp or b""), *rest]) + original.trailer
+    tags = with_xmp(original.chunks, page.xmp or b"")
+    pixels = (Chunk(b"IDAT", piece) for piece in deflated(values, page.threads))
+    return _joined([Chunk(b"IHDR", header), *tags, *pixels, Chunk(b"IEND", b"")]) + original.trailer
 
 
 def _make_transparent(page: Page, key: bytes, bits: int) -> None:

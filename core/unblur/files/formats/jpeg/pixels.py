@@ -12,6 +12,7 @@ from ...libraries import require
 from ...lossy import compressed
 from ...page import CMYK, GREY, RGB, Page, check_size, narrowed
 from ..pillow import open_still, saved, to_image, to_page
+from .bands import LEAST_PIXELS, in_bands
 from .segments import APP0, APP14, END, START, Frame, Parts, has_all_scans
 
 Tables = list[list[int]]
@@ -28,6 +29,8 @@ class Coding(NamedTuple):
 def decode(parts: Parts) -> tuple[Page, Coding]:
     frame = parts.frame
     check_size(frame.width, frame.height, frame.channels)
+    if not 2 <= frame.bits <= 16:
+        raise ValueError("its header is damaged")
     # These two say what the channels are. The decoder need not see, or stumble over, the rest.
     header = (part for part in parts.metadata if part.is_a(APP0, b"JFIF\0") or part.is_a(APP14, b"Adobe"))
     stream = START + b"".join(part.stored() for part in header) + parts.picture
@@ -40,7 +43,9 @@ def encode(page: Page, coding: Coding | None) -> bytes:
     """A JPEG of the bare pixels."""
     if coding and coding.frame.lossless:
         space = {GREY: "GRAY", RGB: "RGB", CMYK: "CMYK"}[page.colours]
-        return _rare(page, page.values, lossless=True, colorspace=space, outcolorspace=space)
+        return _rare(
+            page, page.values, lossless=True, bitspersample=page.depth, colorspace=space, outcolorspace=space
+        )
     if page.depth > 8:
         return compressed(page, lambda values, quality: _rare(page, values, level=quality, optimize=True))
     original = coding.tables if coding and not page.quality else []
@@ -50,10 +55,11 @@ def encode(page: Page, coding: Coding | None) -> bytes:
         tables = _standard_tables(quality, page.colours)
         if original and quality >= own:
             tables = np.minimum(tables, original).tolist()
-        options = (
-            {"progressive": coding.frame.progressive, "subsampling": coding.subsampling} if coding else {}
-        )
-        return _optimised(to_image(values, page.colours), **{"subsampling": 0, "qtables": tables, **options})
+        options = {"qtables": tables, "subsampling": coding.subsampling if coding else 0}
+        progressive = bool(coding and coding.frame.progressive)
+        if page.values[..., 0].size >= LEAST_PIXELS and not progressive:
+            return in_bands(values, page.colours, page.threads, **options)
+        return _optimised(to_image(values, page.colours), progressive=progressive, **options)
 
     return compressed(page, common, own=own)
 
@@ -88,7 +94,7 @@ def _decoded_without_end(stream: bytes, parts: Parts) -> tuple[Page, Coding]:
 def _rare(page: Page, values: Array, **options: object) -> bytes:
     values = narrowed(page.as_light(values), page.depth)
     codecs = require("imagecodecs", "A lossless or 12-bit JPEG")
-    return bytes(codecs.jpeg8_encode(values, bitspersample=page.depth, **options))
+    return bytes(codecs.jpeg8_encode(values, **options))
 
 
 def _optimised(image: Image.Image, **options: object) -> bytes:

@@ -60,6 +60,7 @@ def encode(page: Page, order: str) -> bytes:
             "photometric": {GREY: _MIN_IS_BLACK, RGB: _RGB, CMYK: _INKS}[page.colours],
             "planarconfig": "contig" if values.shape[2] > 1 else None,
             "extrasamples": [_ALPHA] * page.alpha + [_UNSPECIFIED] * others or None,
+            "maxworkers": page.threads,
             "tile": tile if all(side and side % 16 == 0 for side in tile) else None,
         }
         values = values if values.shape[2] > 1 else values[..., 0]
@@ -126,10 +127,7 @@ def _decoded(source: Any, directory: Directory) -> Page:
     page = Page(values, colours, alpha, exempt=BILEVEL * (source.bitspersample == 1))
     _fill_range(page, source, photometric)
     if alpha and extras[0] == _PREMULTIPLIED:
-        opacity = page.values[..., colours, None] / np.float32(white_of(page.values))
-        straight = page.values[..., :colours] / np.where(opacity > 0, opacity, 1)
-        whole = page.values.dtype.kind != "f"
-        page.values[..., :colours] = np.rint(straight).clip(0, white_of(page.values)) if whole else straight
+        page.divide_by_alpha()
     return with_palette_note(page) if photometric == _PALETTE else page
 
 
