@@ -62,6 +62,16 @@ def test_a_bmp_carries_a_profile(unblur_cli):
     assert Image.open("b.png").info["icc_profile"] == profiles.WIDE_GAMUT
 
 
+@pytest.mark.parametrize("suffix", ["jp2", "jxl", "tif"])
+def test_a_profile_is_not_applied_to_deep_pixels(unblur_cli, suffix):
+    deep = RGB * np.uint16(257)
+    tifffile.imwrite("in.tif", deep, iccprofile=profiles.WIDE_GAMUT)
+    unblur_cli("in.tif", "-o", f"a.{suffix}", *ONLY_CONVERT)
+    unblur_cli(f"a.{suffix}", "-o", "b.tif", *ONLY_CONVERT)
+    assert np.array_equal(tifffile.imread("b.tif"), deep)
+    assert Image.open("b.tif").info["icc_profile"] == profiles.WIDE_GAMUT
+
+
 def test_iptc_is_kept_or_its_loss_is_said(unblur_cli):
     block = b"Photoshop 3.0\08BIM\4\4\0\0" + struct.pack(">I", len(CAPTION)) + CAPTION + b"\0"
     Path("in.jpg").write_bytes(with_segments(saved(RGB, "JPEG"), (0xED, block)))

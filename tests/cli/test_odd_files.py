@@ -33,6 +33,14 @@ def test_a_lossless_jpeg_stays_lossless(unblur_cli, picture):
     assert np.array_equal(imagecodecs.jpeg8_decode(Path("out.jpg").read_bytes()), restored(picture))
 
 
+def test_arithmetic_coding(unblur_cli):
+    """The two files hold the same coefficients."""
+    folder = Path(__file__).parents[1] / "data" / "arithmetic"
+    unblur_cli(folder, "-o", "out", "--quality", 90, *GIVEN)
+    assert b"\xff\xc9" in (folder / "arithmetic.jpg").read_bytes()
+    assert np.array_equal(Image.open("out/arithmetic.jpg"), Image.open("out/huffman.jpg"))
+
+
 def test_a_jpeg_of_12_bits_keeps_them(unblur_cli):
     Path("in.jpg").write_bytes(imagecodecs.jpeg8_encode(RGB * np.uint16(16), 95))
     unblur_cli("in.jpg", "-o", "out.jpg", *GIVEN)
@@ -57,6 +65,9 @@ def test_a_png_with_a_long_profile_and_long_xmp(unblur_cli):
     Path("in.png").write_bytes(with_chunks(saved(RGB, "PNG"), *tags))
     unblur_cli("in.png", "-o", "out.png", *GIVEN)
     unblur_cli("out.png", "-o", "out.tif", *GIVEN)
+    Path("plain.png").write_bytes(with_chunks(saved(RGB, "PNG"), tags[1]))
+    unblur_cli("plain.png", "-o", "out.jp2", *GIVEN)
+    assert np.array_equal(Image.open("out.jp2"), restored(RGB))
     found = Image.open("out.tif").info
     assert (found["icc_profile"] == profile, words.encode() in found["xmp"]) == (True, True)
 

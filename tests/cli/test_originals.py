@@ -85,6 +85,7 @@ def test_a_file_named_alone_is_restored_again_with_a_note(unblur_cli):
     Image.fromarray(RGB).save("a.png")
     notes = [unblur_cli("a.png", "-o", "a.png", "--overwrite", *GIVEN).err for _ in range(2)]
     assert ["restored it before" in note for note in notes] == [False, True]
+    assert "skipped" in unblur_cli("a.png", "-o", ".", "--overwrite", *GIVEN).out
     assert len(records_in(Path("a.png"))) == 2
 
 

@@ -1,11 +1,14 @@
 """Who may read an output: nobody who could not read its source, and all who could read what it replaces."""
 
 import contextlib
+import ctypes
 import os
 import stat
+import sys
 from pathlib import Path
 
 _OWNER, _GROUP, _OTHERS = 0o700, 0o070, 0o007
+_MACOS_ATTRIBUTES_AND_ACL = 5
 
 
 def pass_on_access(descriptor: int, source: Path | None, replaced: Path) -> list[str]:
@@ -28,6 +31,10 @@ def _inherit(descriptor: int, replaced: Path) -> list[str]:
         failed.append("group")
     if os.fstat(descriptor).st_uid != old.st_uid and not _give(descriptor, old.st_uid, -1):
         failed.append("owner")
+    if sys.platform == "darwin":
+        with replaced.open("rb") as file:
+            if ctypes.CDLL(None).fcopyfile(file.fileno(), descriptor, None, _MACOS_ATTRIBUTES_AND_ACL):
+                failed.append("attributes")
     for name in _attribute_names(replaced):
         try:
             os.setxattr(descriptor, name, os.getxattr(replaced, name))

@@ -78,7 +78,7 @@ def _fit_colours(page: Page, target: Format) -> None:
     elif space and target.deepest == 8 and space.has_srgb_primaries and not space.hdr_code:
         # Eight bits of linear light would show steps in the shadows, and not every viewer minds a profile.
         _recode(page)
-    elif space and not (space.codes and target.can_hold("codes")):
+    elif space and not (space.hdr_code and target.can_hold("codes")):
         _lacks(page, target, "codes", space.hdr_code, "HDR, so the highlights are compressed")
         page.space, page.icc = None, space.profile(page.colours == GREY)
     if _lacks(page, target, "icc", page.icc, "a colour profile, so the picture is turned into sRGB"):

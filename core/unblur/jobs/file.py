@@ -27,7 +27,7 @@ def process(task: Task, job: Job, progress: Progress, threads: Callable[[], int]
     try:
         return _process(task, job, progress, threads)
     except UnblurError as error:
-        if isinstance(error, ForeignFileError) and task.in_batch:
+        if isinstance(error, ForeignFileError) and task.among_several:
             return Outcome(task, PASSED_OVER, reason=error.kind)
         return Outcome(task, "failed", error=error.with_traceback(None))
     except MemoryError:
@@ -44,7 +44,7 @@ def _process(task: Task, job: Job, progress: Progress, threads: Callable[[], int
     if task.target and task.target.is_file() and not job.overwrite:
         return Outcome(task, "skipped", reason=f"{task.target} exists. To replace it, give --overwrite")
     again = task.in_place and was_restored(records_in(task.source))
-    if task.finished or (again and task.in_batch):
+    if task.finished or (again and task.only_once):
         return Outcome(task, "skipped", reason="Unblur has restored it already")
     outcome = Outcome(task, "restored" if task.target else "measured")
     with open_source(task.source) as source:

@@ -19,7 +19,8 @@ class Task:
     source: Path
     target: Path | None = None
     format: Format | None = None  # None keeps the source's
-    in_batch: bool = False  # where a file that is done is skipped, and one that is not for Unblur is no error
+    among_several: bool = False  # so that a file which is not for Unblur is no error
+    only_once: bool = False  # whether a file that was restored in place counts as finished
     passed_over: str = ""  # its kind, where that is known without opening it
     finished: bool = False
     from_stream: bool = False  # `source` is a copy of standard input
@@ -85,7 +86,7 @@ def many_tasks(
 
 
 def _task(file: Found, output: Path | None, wanted: Format | None, several: bool) -> Task:
-    task = Task(file.path, in_batch=several, passed_over=file.passed_over)
+    task = Task(file.path, among_several=several, only_once=True, passed_over=file.passed_over)
     if not output or file.passed_over:
         return task
     named, name = format_by_name(file.name), file.name

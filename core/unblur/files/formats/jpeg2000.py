@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
+from .. import icc
 from ..exif import Dpi, exif_block
 from ..libraries import require
 from ..lossy import compressed, stays_lossless
@@ -19,7 +20,8 @@ CODESTREAM = b"\xff\x4f\xff\x51"
 _CODING_STYLE, _COMMENT, _FIRST_TILE = 0xFF52, 0xFF64, 0xFF90
 _EXIF_ID, _XMP_ID = b"JpgTiffExif->JP2", bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
 _STRUCTURE = (b"jP  ", b"ftyp", b"rreq", b"jp2h", b"jp2c", b"jpch", b"jplh", b"free")
-_INKS = b"\1\0\0\0\0\0\x0c"
+_PROFILE_METHODS, _SPACES = (b"\2", b"\3"), {"rgb": 16, "gray": 17, "cmyk": 12}
+_LONG_BOX = 1 << 18
 _INCH = 0.0254
 
 
@@ -31,11 +33,11 @@ def decode(data: bytes) -> Page:
     if not streams:
         raise EOFError("the file is cut short")
     header = boxes.split(dict(found).get(b"jp2h", b""))
-    page = _decoded(data, streams[0], dict(header))
+    page = _decoded(data if data.startswith(CODESTREAM) else _bare(found, header), streams[0], dict(header))
     page.lossy_bytes = 0 if is_lossless(streams[0]) else len(streams[0])
     page.native = []
     for name, body in found + header:
-        if name == b"colr" and body[:1] in (b"\2", b"\3"):
+        if name == b"colr" and body[:1] in _PROFILE_METHODS:
             page.icc = body[3:]
         elif name == b"res ":
             page.dpi = next(filter(None, (_dpi(box.body) for box in boxes.split(body))), None)
@@ -67,7 +69,10 @@ def encode(page: Page) -> bytes:
         tags = ((_EXIF_ID, page.exif), (_XMP_ID, page.xmp))
         written += [Box(b"uuid", identifier + content) for identifier, content in tags if content]
         written += page.native or ()
-    return boxes.joined(written)
+    # Pillow cannot skip a long box on its way to the pixels.
+    return boxes.joined(
+        sorted(written, key=lambda box: box.name not in _STRUCTURE and len(box.body) > _LONG_BOX)
+    )
 
 
 def encode_pixels(page: Page, container: str) -> bytes:
@@ -79,7 +84,14 @@ def encode_pixels(page: Page, container: str) -> bytes:
         coding = {"level": 25 + 0.25 * quality, "reversible": False} if quality else {"reversible": True}
         values = np.ascontiguousarray(values if values.shape[2] > 1 else values[..., 0])
         return bytes(
-            codecs.jpeg2k_encode(values, codecformat=container, colorspace=space, planar=False, **coding)
+            codecs.jpeg2k_encode(
+                values,
+                codecformat=container,
+                numthreads=page.threads,
+                colorspace=space,
+                planar=False,
+                **coding,
+            )
         )
 
     return encoded(page.values) if stays_lossless(page) else compressed(page, encoded, best=99)
@@ -109,6 +121,18 @@ def _main_header(stream: bytes) -> Iterator[tuple[int, bytes]]:
         start += 2 + length
 
 
+def _bare(found: list[Box], header: list[Box]) -> bytes:
+    """Without the metadata, and without the profile, which imagecodecs would apply to the pixels."""
+    plain = [
+        Box(name, b"\1" + struct.pack(">2xI", _SPACES.get(icc.colour_space(body[3:]), _SPACES["rgb"])))
+        if name == b"colr" and body[:1] in _PROFILE_METHODS
+        else Box(name, body)
+        for name, body in header
+    ]
+    kept = (box for box in found if box.name in _STRUCTURE)
+    return boxes.joined(Box(b"jp2h", boxes.joined(plain)) if box.name == b"jp2h" else box for box in kept)
+
+
 def _decoded(data: bytes, stream: bytes, header: dict[bytes, bytes]) -> Page:
     width, height, channels, bits = _size(stream)
     check_size(width, height, channels)
@@ -119,7 +143,10 @@ def _decoded(data: bytes, stream: bytes, header: dict[bytes, bytes]) -> Page:
         page.exempt = BILEVEL if bits == 1 else page.exempt
         return page
     page = Page.of_channels(require("imagecodecs", "A deep JPEG 2000").jpeg2k_decode(data), bits)
-    if header.get(b"colr") == _INKS:
+    colours = header.get(b"colr", b"")
+    if channels == CMYK and (
+        colours[3:] == struct.pack(">I", _SPACES["cmyk"]) or icc.suits(colours[3:], CMYK)
+    ):
         page.colours, page.alpha = CMYK, False
     return page
 

@@ -12,8 +12,8 @@ from ...lossy import LOSSLESS
 from ...page import Page
 
 _TILE, _MOST_TILES = 512, 900
-# From 0 to 10. The default takes several times as long, for a few per cent of the size.
-_AV1_SPEED = 8
+# The defaults take several times as long, and gain next to nothing at twice the source's size.
+_AV1_SPEED, _HEVC_SPEED = 8, {"preset": "veryfast"}
 
 
 class Coding(NamedTuple):
@@ -65,7 +65,13 @@ def _encode_hevc(values: Array, quality: int, coding: Coding) -> bytes:
         options["tile_size"] = _TILE if few else 4 * _TILE
     file = io.BytesIO()
     require("pillow_heif", "HEIC").encode(
-        mode, (width, height), values.tobytes(), file, full_range_flag=1, **options
+        mode,
+        (width, height),
+        values.tobytes(),
+        file,
+        full_range_flag=1,
+        enc_params=dict(_HEVC_SPEED),
+        **options,
     )
     return file.getvalue()
 

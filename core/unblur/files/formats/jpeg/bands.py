@@ -1,4 +1,4 @@
-"""Encode a large JPEG on all cores: bands of rows, joined by restart markers."""
+"""Encode JPEG on all cores. A large picture is cut into bands of rows, joined by restart markers."""
 
 import struct
 import tempfile
@@ -20,7 +20,7 @@ def in_bands(values: Array, colours: int, threads: int, **options: object) -> by
     step = max(_BAND_PIXELS // (width * _LARGEST_BLOCK), 1) * _LARGEST_BLOCK
 
     def band(top: int) -> tuple[list[Segment], bytes]:
-        return _header_and_data(_encoded(values[top : top + step], colours, options))
+        return _header_and_data(in_one_piece(values[top : top + step], colours, **options))
 
     with ThreadPoolExecutor(threads) as pool:
         bands = list(pool.map(band, range(0, height, step)))
@@ -38,7 +38,7 @@ def in_bands(values: Array, colours: int, threads: int, **options: object) -> by
     return b"".join([*parts, END])
 
 
-def _encoded(values: Array, colours: int, options: dict[str, object]) -> bytes:
+def in_one_piece(values: Array, colours: int, **options: object) -> bytes:
     image = to_image(values, colours)
     try:
         # Pillow lets other threads run only while it writes to a real file.

@@ -11,8 +11,8 @@ from ....arrays import Array
 from ...libraries import require
 from ...lossy import compressed
 from ...page import CMYK, GREY, RGB, Page, check_size, narrowed
-from ..pillow import open_still, saved, to_image, to_page
-from .bands import LEAST_PIXELS, in_bands
+from ..pillow import open_still, saved, to_page
+from .bands import LEAST_PIXELS, in_bands, in_one_piece
 from .segments import APP0, APP14, END, START, Frame, Parts, has_all_scans
 
 Tables = list[list[int]]
@@ -59,7 +59,7 @@ def encode(page: Page, coding: Coding | None) -> bytes:
         progressive = bool(coding and coding.frame.progressive)
         if page.values[..., 0].size >= LEAST_PIXELS and not progressive:
             return in_bands(values, page.colours, page.threads, **options)
-        return _optimised(to_image(values, page.colours), progressive=progressive, **options)
+        return _optimised(values, page.colours, progressive=progressive, **options)
 
     return compressed(page, common, own=own)
 
@@ -97,11 +97,10 @@ def _rare(page: Page, values: Array, **options: object) -> bytes:
     return bytes(codecs.jpeg8_encode(values, **options))
 
 
-def _optimised(image: Image.Image, **options: object) -> bytes:
+def _optimised(values: Array, colours: int, **options: object) -> bytes:
     # Such a file must fit Pillow's buffer, which is too small for a grainy picture.
-    needed = min(2 * image.width * image.height * len(image.mode) + 65536, 2**31 - 1)
-    ImageFile.MAXBLOCK = max(ImageFile.MAXBLOCK, needed)
-    return saved(image, "JPEG", optimize=True, **options)
+    ImageFile.MAXBLOCK = max(ImageFile.MAXBLOCK, min(2 * values.size + 65536, 2**31 - 1))
+    return in_one_piece(values, colours, optimize=True, **options)
 
 
 @cache

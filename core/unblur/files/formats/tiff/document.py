@@ -103,6 +103,7 @@ def encode(page: Page) -> bytes:
     else:
         tags = new_tags(page)
     data = pixels.encode(page, tags.order)
+    page.values = page.values[:0].copy()  # so that a huge page is in memory twice, and not three times
     return serialised([with_pixels(tags, _first_directory(data))], len(data) > _LARGEST_PLAIN_TIFF)
 
 
