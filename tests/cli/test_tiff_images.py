@@ -94,6 +94,9 @@ def test_pages_come_out_in_order_whatever_the_cores(unblur_cli):
     write_tiff("in.tif", *((picture, {}) for picture in pictures))
     unblur_cli("in.tif", "-o", "out.tif", *GIVEN)
     assert np.array_equal(tifffile.imread("out.tif", key=range(7)), [restored(one) for one in pictures])
+    with tifffile.TiffFile("out.tif") as tiff:
+        places = [tag.valueoffset for one in tiff.pages for tag in one.tags]
+    assert len(places) == len(set(places)), "no two tags share a value"
 
 
 def test_without_a_photometric_tag_paper_is_light(unblur_cli):

@@ -23,7 +23,7 @@ _LENGTH_TAGS = {STRIPS: 279, TILES: 325, 513: 514}
 # Old-style JPEG's tables, and the most that each can take.
 _TABLE_LENGTHS = {519: 64, 520: 272, 521: 272}
 _DEEPEST, _MOST_DIRECTORIES = 4, 100_000
-_PIECE = 1 << 24
+_PIECE, _WORTH_SHARING = 1 << 24, 256
 
 
 class Entry(NamedTuple):
@@ -178,7 +178,7 @@ class DirectoryWriter:
         self._end = 2 * self._word.size
         notes = {member.entries.get(MAKER_NOTE) for directory in known for member in directory.family()}
         self._pinned = sorted((note for note in notes if note and note.offset >= self._end), key=_offset_of)
-        self._placed = {note.data: note.offset for note in self._pinned}
+        self._placed = {note: note.offset for note in self._pinned}
         for note in self._pinned:
             self._write(note.offset, note.data)
 
@@ -220,14 +220,20 @@ class DirectoryWriter:
         row = _row(self._word)
         link = self._count.size + len(directory.entries) * row.size
         offset, rows = self._room(link + self._word.size, 2), [self._count.pack(len(directory.entries))]
-        for tag, (kind, data, _) in sorted(directory.entries.items()):
-            if len(data) > self._word.size and data not in self._placed:
-                self._placed[data] = self._room(len(data), 2)
-                self._write(self._placed[data], data)
-            value = data if len(data) <= self._word.size else self._word.pack(self._placed[data])
-            rows.append(row.pack(tag, kind, len(data) // _SIZES[kind], value))
+        for tag, entry in sorted(directory.entries.items()):
+            value = entry.data if len(entry.data) <= self._word.size else self._word.pack(self._place(entry))
+            rows.append(row.pack(tag, entry.type, len(entry.data) // _SIZES[entry.type], value))
         self._write(offset, b"".join(rows) + bytes(self._word.size))
         return offset, offset + link
+
+    def _place(self, entry: Entry) -> int:
+        """Validators object to shared values, so only long ones that were shared before are again."""
+        if not (offset := self._placed.get(entry)):
+            offset = self._room(len(entry.data), 2)
+            self._write(offset, entry.data)
+            if entry.offset and len(entry.data) >= _WORTH_SHARING:
+                self._placed[entry] = offset
+        return offset
 
     def _put_offsets(self, directory: Directory, tag: int, offsets: list[int]) -> None:
         directory.put(tag, LONG8 if self._big else LONG, offsets)
