@@ -56,12 +56,25 @@ def make_profile(grey: bool, curve: float | Array, primaries: tuple[float, ...] 
 
 def to_srgb(values: Array, profile: bytes) -> Array | None:
     """RGB or CMYK integers as sRGB, or None for a profile that cannot be used."""
+    srgb = require("imagecodecs", "A colour profile").cms_profile("srgb")
+    return _transformed(values, profile, srgb)
+
+
+def from_light(light: Array, profile: bytes) -> Array | None:
+    """Grey or linear sRGB floats as the profile's values, or None for a profile that cannot be used."""
+    if light.shape[2] == 1:
+        curve = profile_curve(profile)
+        return curve.to_values(light) if curve else None
+    return _transformed(light, make_profile(grey=False, curve=1.0), profile)
+
+
+def _transformed(values: Array, source: bytes, target: bytes) -> Array | None:
     codecs = require("imagecodecs", "A colour profile")
     try:
         return codecs.cms_transform(
             np.ascontiguousarray(values),
-            profile,
-            codecs.cms_profile("srgb"),
+            source,
+            target,
             colorspace=_SPACES[values.shape[2]],
             outcolorspace="rgb",
             planar=False,

@@ -20,7 +20,7 @@ from ..pillow import animation
 
 _OLDEST = 10_000  # 0.10
 _DONE, _NEED_MORE, _NEED_BUFFER, _INFO, _COLOURS, _FRAME, _PIXELS = 0, 2, 5, 0x40, 0x100, 0x400, 0x1000
-_ORIGINAL, _DECODED = 0, 1
+_ORIGINAL, _LINEAR = 0, 8
 _TYPES = {"f": 0, "B": 2, "H": 3}
 _BLACK_INK = 4
 _EFFORT, _QUICK_EFFORT = 0, 5
@@ -59,19 +59,16 @@ class _Layout(Structure):
     _fields_ = (*_fields(c_uint32, "channels type byte_order"), ("alignment", c_size_t))
 
 
-class _ColourEngine(Structure):
-    _fields_ = (("functions", c_void_p * 8),)
-
-
 class Decoded(NamedTuple):
     values: Array
     info: Info
     colours: Colours | bytes  # numbers, or a profile
+    in_light: bool = False  # whether the values are instead unclipped linear sRGB
 
 
 def decode(data: bytes) -> Decoded:
     """The pixels as they are stored, not turned."""
-    library, info, values = _library(), Info(), np.empty(0)
+    library, info, values, in_light = _library(), Info(), np.empty(0), False
     colours: Colours | bytes = b""
     with _coder("Decoder", cores()) as decoder:
         _check(library.JxlDecoderSetKeepOrientation(decoder, 1))
@@ -80,14 +77,18 @@ def decode(data: bytes) -> Decoded:
                 _check(library.JxlDecoderGetBasicInfo(decoder, byref(info)))
                 _check_header(decoder, info)
             elif event == _COLOURS:
-                colours = _colours(decoder, info)
+                colours, in_light = _colours(decoder, info)
             elif event == _NEED_BUFFER:
-                kind = "f" if info.exponent_bits or info.bits > 16 else "H" if info.bits > 8 else "B"
+                kind = "f" if in_light else value_type(info)
                 values = np.zeros((info.height, info.width, info.colours + bool(info.alpha_bits)), kind)
                 _check(library.JxlDecoderSetImageOutBuffer(decoder, *_buffer(values)))
     if not values.size:
         raise EOFError("it has no picture")
-    return Decoded(values, info, colours)
+    return Decoded(values, info, colours, in_light)
+
+
+def value_type(info: Info) -> str:
+    return "f" if info.exponent_bits or info.bits > 16 else "H" if info.bits > 8 else "B"
 
 
 def layer_count(data: bytes) -> int:
@@ -170,7 +171,7 @@ def _coder(kind: str, threads: int) -> Iterator[c_void_p]:
     library, runner = _library(), c_void_p()
     coder = c_void_p(getattr(library, f"Jxl{kind}Create")(None))
     try:
-        # Threads and colour management are libraries of their own, which a system's libjxl does not load.
+        # Threads are a library of their own, which a system's libjxl does not load.
         if threads > 1 and hasattr(library, "JxlThreadParallelRunnerCreate"):
             library.JxlThreadParallelRunnerCreate.restype = c_void_p
             runner = c_void_p(library.JxlThreadParallelRunnerCreate(None, c_size_t(threads)))
@@ -208,32 +209,23 @@ def _check_header(decoder: c_void_p, info: Info) -> None:
             raise InputError("is a CMYK JPEG XL. Save it as a TIFF.")
 
 
-def _colours(decoder: c_void_p, info: Info) -> Colours | bytes:
-    """Those of the decoded pixels."""
+def _colours(decoder: c_void_p, info: Info) -> tuple[Colours | bytes, bool]:
     library, colours = _library(), Colours()
-    has_profile = library.JxlDecoderGetColorAsEncodedProfile(decoder, _ORIGINAL, byref(colours)) != _DONE
-    if has_profile and not info.uses_original_profile:
-        # Lossy pixels are stored in a space of the format's own, and come back as sRGB unless it is told.
-        profile = _profile(decoder, _ORIGINAL)
-        if hasattr(library, "JxlGetDefaultCms"):
-            library.JxlGetDefaultCms.restype = ctypes.POINTER(_ColourEngine)
-            _check(library.JxlDecoderSetCms(decoder, library.JxlGetDefaultCms().contents))
-            if (
-                library.JxlDecoderSetOutputColorProfile(decoder, None, profile, c_size_t(len(profile)))
-                == _DONE
-            ):
-                return profile
-        _check(library.JxlDecoderSetPreferredColorProfile(decoder, byref(srgb(info.colours == 1))))
-    if library.JxlDecoderGetColorAsEncodedProfile(decoder, _DECODED, byref(colours)) == _DONE:
-        return colours
-    return _profile(decoder, _DECODED)
+    if library.JxlDecoderGetColorAsEncodedProfile(decoder, _ORIGINAL, byref(colours)) == _DONE:
+        return colours, False
+    if not info.uses_original_profile:
+        # Lossy pixels are stored in a space of the format's own, and not every libjxl can undo a profile.
+        colours = srgb(info.colours == 1)
+        colours.transfer = _LINEAR
+        _check(library.JxlDecoderSetPreferredColorProfile(decoder, byref(colours)))
+    return _profile(decoder), not info.uses_original_profile
 
 
-def _profile(decoder: c_void_p, which: int) -> bytes:
+def _profile(decoder: c_void_p) -> bytes:
     size = c_size_t()
-    _check(_library().JxlDecoderGetICCProfileSize(decoder, which, byref(size)))
+    _check(_library().JxlDecoderGetICCProfileSize(decoder, _ORIGINAL, byref(size)))
     profile = ctypes.create_string_buffer(size.value)
-    _check(_library().JxlDecoderGetColorAsICCProfile(decoder, which, profile, size))
+    _check(_library().JxlDecoderGetColorAsICCProfile(decoder, _ORIGINAL, profile, size))
     return profile.raw
 
 

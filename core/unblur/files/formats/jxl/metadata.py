@@ -1,14 +1,15 @@
 """What a JPEG XL file holds besides its pixels."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....arrays import Array
-from ... import exif
+from ....pixels.curve import SRGB
+from ... import exif, icc
 from ...libraries import require
 from ...lossy import LOSSLESS, compressed, stays_lossless
-from ...page import GREY, Extra, Page
+from ...page import GREY, Extra, Page, rescaled
 from ...spaces import Space
 from .. import boxes
 from ..boxes import Box
@@ -32,9 +33,11 @@ class _Original(NamedTuple):
 def decode(data: bytes) -> Page:
     found, trailer = ([], b"") if data.startswith(CODESTREAM) else boxes.split_with_trailer(data)
     stream = data[: len(data) - len(trailer)]
-    values, info, colours = libjxl.decode(stream)
+    values, info, colours, in_light = libjxl.decode(stream)
     page = Page.of_channels(values)
-    page.bits, page.native = info.bits * (values.dtype.kind != "f"), _Original(info, colours, [])
+    if in_light and isinstance(colours, bytes):
+        colours = _into_profile(page, colours, np.dtype(libjxl.value_type(info)))
+    page.bits, page.native = info.bits * (page.values.dtype.kind != "f"), _Original(info, colours, [])
     if info.alpha_premultiplied:
         page.divide_by_alpha()
     if isinstance(colours, bytes):
@@ -70,6 +73,18 @@ def encode(page: Page) -> bytes:
     written = boxes.split(data)
     start = [box for box in written if box.name in _START]
     return boxes.joined([*start, *others, Box(_XMP, page.xmp or b""), *written[len(start) :]])
+
+
+def _into_profile(page: Page, profile: bytes, dtype: np.dtype[Any]) -> Colours | bytes:
+    """Store the page's linear light by its profile, or else as sRGB. Returns which."""
+    light = page.values[..., : page.colours]
+    stored = icc.from_light(light, profile)
+    light[:] = SRGB.to_values(light) if stored is None else stored
+    if dtype.kind != "f":
+        page.values = rescaled(page.values, 1, dtype.type)
+    if stored is None:
+        page.changes.append("Its colour profile cannot be written to, so the picture is sRGB.")
+    return libjxl.srgb(page.colours == GREY) if stored is None else profile
 
 
 def _read_box(page: Page, box: Box) -> None:
