@@ -6,12 +6,14 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont
 
 import unblur
 from unblur import instruments
 from unblur.arrays import Array
-from unblur.installer.trial import sample_page
+from unblur_lab import optics
+from unblur_lab.recording import to_bytes, to_levels
+from unblur_lab.specimens import in_a_gutter, typed_page
 
 HIGHEST = 0.12
 RAMP = instruments.frequency_ramp(800, 24, highest=HIGHEST)
@@ -76,12 +78,29 @@ def draw(experiments: list[Experiment], path: Path) -> None:
     figure.savefig(path)
 
 
+def draw_results(path: Path) -> None:
+    """The top left corner of three pages, at 100%, restored with no settings."""
+    page, random = typed_page(900, 640, 22)[0], np.random.default_rng(1)
+    spoilt = {
+        "A soft scan": optics.convolve(page, optics.gaussian(2)),
+        "A shaken picture": optics.convolve(page, optics.shake(random, 17)),
+        "A book's gutter": in_a_gutter(page, 0.7, 2.8)[1],
+    }
+    width, height, gap, heading = 290, 140, 8, 24
+    sheet = Image.new("L", (3 * width + 2 * gap, heading + 2 * height + gap), 255)
+    for column, (title, light) in enumerate(spoilt.items()):
+        scan, left = to_bytes(to_levels(light) + random.normal(0, 1, light.shape)), column * (width + gap)
+        ImageDraw.Draw(sheet).text((left, 2), title, 0, ImageFont.load_default(16))
+        for row, picture in enumerate((scan, unblur.restore(scan))):
+            sheet.paste(Image.fromarray(picture[:height, :width]), (left, heading + row * (height + gap)))
+    sheet.save(path)
+
+
 def main() -> None:
     folder = Path(sys.argv[1]) if sys.argv[1:] else Path(__file__).with_name("images")
     for name, experiments in EXPERIMENTS.items():
         draw(experiments(), folder / f"experiment-{name}.png")
-    page = sample_page()
-    Image.fromarray(np.hstack([page, unblur.restore(page)])).save(folder / "before-and-after.png")
+    draw_results(folder / "before-and-after.png")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,8 @@ white at 1. Results have the image's shape and type, and the image is never chan
 """
 
 import warnings
+from os import PathLike
+from pathlib import Path
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from .arrays import Array, white_of
 from .errors import ArgumentError, UnblurWarning
 from .measure.region import measure_in
 from .measure.result import Estimate
-from .options import MAX_BLUR_SIZE, PASSES, Settings, check_number, check_region
+from .options import MAX_BLUR_SIZE, PASSES, Settings, check_flag, check_number, check_region
 from .passes.legacy import legacy_sharpen_plane
 from .passes.sharpen import SharpenPasses
 from .passes.tiles import run_passes
@@ -23,6 +25,7 @@ from .planning.plan import Plan, make_plan
 from .planning.recipe import sharpness_for
 
 Region = tuple[int, int, int, int]
+Kernel = Array | str | PathLike[str]
 
 
 def restore(
@@ -34,6 +37,12 @@ def restore(
     passes: int | None = None,
     linear: bool = False,
     region: Region | None = None,
+    shape: str = "auto",
+    angle: float | None = None,
+    kernel: Kernel | None = None,
+    field: str = "auto",
+    negative: bool = False,
+    noise: float | None = None,
 ) -> Array:
     """Measure the blur of `image` and undo it.
 
@@ -42,7 +51,16 @@ def restore(
     strength: 0 returns the input, 1 is the full correction, more overshoots.
     passes: how many passes, in place of the method's own number.
     linear: the values are linear light, not sRGB.
-    region: (x, y, width, height) of the part to measure. The whole image is restored.
+    region: (x, y, width, height) of the part to measure. The whole image is restored,
+        unless that part moved and the rest is sharp.
+    shape: "auto" is the measured shape, or with `blur_size` a round Gaussian. "measured" scales the measured
+        shape to `blur_size`. "gaussian", "disc", "motion" and "shake" have whatever is not given measured.
+    angle: of a straight motion, in degrees, rising to the right. `blur_size` is then R along it.
+    kernel: the blur itself, as a 2-D array or as the path of a picture of one blurred point.
+    field: "auto" follows the blur on a page or towards a lens's corners, "local" wherever it varies,
+        and "even" uses one blur for all.
+    negative: the image was inverted after scanning.
+    noise: in 8-bit levels, in place of the estimate. More gives a calmer result.
 
     Issues an UnblurWarning where the result may disappoint.
 
@@ -57,6 +75,12 @@ def restore(
         passes=passes,
         linear=linear,
         region=region,
+        shape=shape,
+        angle=angle,
+        kernel=kernel,
+        field=field,
+        negative=negative,
+        noise=noise,
     )
     for warning in chosen.warnings:
         warnings.warn(warning, UnblurWarning, stacklevel=2)
@@ -72,6 +96,12 @@ def plan(
     passes: int | None = None,
     linear: bool = False,
     region: Region | None = None,
+    shape: str = "auto",
+    angle: float | None = None,
+    kernel: Kernel | None = None,
+    field: str = "auto",
+    negative: bool = False,
+    noise: float | None = None,
 ) -> Plan:
     """What `restore` would do with the same arguments.
 
@@ -80,19 +110,35 @@ def plan(
     """
     if passes is not None:
         _check_passes(passes)
-    settings = Settings(method, 0 if blur_size is None else blur_size, strength, passes or 0)
-    return make_plan(estimate(image, linear=linear, region=region), settings)
+    if isinstance(kernel, str | PathLike):
+        # The file libraries take a while to load, and only this needs them.
+        from .files.kernel import read_kernel
+
+        kernel = read_kernel(Path(kernel))
+    size = 0 if blur_size is None else blur_size
+    settings = Settings(method, size, strength, passes or 0, shape, angle, kernel, field, negative, noise)
+    return make_plan(_measure(image, linear, region, settings), settings)
 
 
-def estimate(image: Array, *, linear: bool = False, region: Region | None = None) -> Estimate:
+def estimate(
+    image: Array,
+    *,
+    linear: bool = False,
+    region: Region | None = None,
+    shape: str = "auto",
+    angle: float | None = None,
+    field: str = "auto",
+    negative: bool = False,
+) -> Estimate:
     """Measure the blur and the noise of `image`.
 
     Where `region` holds hatching, one line or one edge, that feature is fitted.
+    The other arguments are as for `restore`.
 
     >>> estimate(np.zeros((64, 64), np.uint8)).size is None
     True
     """
-    return measure_in(_picture(image, linear), None if region is None else check_region(region))
+    return _measure(image, linear, region, Settings(shape=shape, angle=angle, field=field, negative=negative))
 
 
 def sharpness(blur_size: float, passes: int = 2) -> float:
@@ -153,9 +199,14 @@ def legacy_sharpen(image: Array, sharpness: int) -> Array:
     return result.reshape(image.shape)
 
 
+def _measure(image: Array, linear: bool, region: Region | None, settings: Settings) -> Estimate:
+    return measure_in(
+        _picture(image, linear), None if region is None else check_region(region), settings.hints
+    )
+
+
 def _picture(image: Array, linear: bool) -> Picture:
-    if not isinstance(linear, bool | np.bool_):
-        raise ArgumentError(f"linear must be True or False, not {linear!r}.")
+    check_flag("linear", linear)
     return Picture.of(image, LINEAR if linear else SRGB)
 
 

@@ -1,5 +1,7 @@
-"""Type names shared by the mathematics."""
+"""Types and small array tools that the mathematics shares."""
 
+from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,6 +38,45 @@ class Box(NamedTuple):
         return self.width * self.height
 
 
+class Turn(NamedTuple):
+    """One of the eight ways to lay a picture down: flip it as these say, and then transpose it."""
+
+    rows: bool = False
+    columns: bool = False
+    transposed: bool = False
+
+    def apply(self, planes: Array) -> Array:
+        """A view with the last two axes turned."""
+        planes = planes[..., :: -1 if self.rows else 1, :: -1 if self.columns else 1]
+        return planes.swapaxes(-1, -2) if self.transposed else planes
+
+    def angle(self, degrees: float) -> float:
+        """The angle, rising to the right, of a line once it is turned."""
+        degrees = -degrees if self.rows != self.columns else degrees
+        return (90 - degrees if self.transposed else degrees) % 180
+
+    def points(self, points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+        """Pairs of down and across, once they are turned."""
+        flipped = (
+            (-down if self.rows else down, -across if self.columns else across) for down, across in points
+        )
+        return tuple((across, down) if self.transposed else (down, across) for down, across in flipped)
+
+    @property
+    def back(self) -> "Turn":
+        return Turn(self.columns, self.rows, True) if self.transposed else self
+
+
+@cache
+def load_weights(path: Path) -> dict[str, Array]:
+    with np.load(path) as stored:
+        return {name: stored[name].astype(np.float32) for name in stored.files}
+
+
+def singles(values: object) -> Array:
+    return np.asarray(values, np.float32)
+
+
 def white_of(values: Array) -> int:
     return 1 if values.dtype.kind == "f" else int(np.iinfo(values.dtype).max)
 
@@ -53,3 +94,13 @@ def box_mean(planes: Array, radius: int) -> Array:
         sums = np.cumsum(np.pad(planes, padding, "symmetric"), axis=-1, dtype=np.float64)
         planes = ((sums[..., side:] - sums[..., :-side]) / side).astype(planes.dtype).swapaxes(-1, -2)
     return planes
+
+
+def resampling(length: int, new_length: int, step: float, *, beyond: bool = True) -> Array:
+    """The matrix that takes values `step` apart, round the same middle, and smooths where it reduces.
+
+    Past the ends the values go on as they were, or are 0 if nothing lies `beyond`.
+    """
+    places = (np.arange(new_length) - (new_length - 1) / 2) * step + (length - 1) / 2
+    weights = (1 - np.abs(places[:, None] - np.arange(length)) / max(step, 1)).clip(0).astype(np.float32)
+    return weights / weights.sum(1, keepdims=True) if beyond else weights

@@ -13,14 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array
-from .blur import SIZE_PER_SIGMA, Blur
+from .blur import SIZE_PER_SIGMA, Blur, Gaussian
 from .options import MAX_BLUR_SIZE, check_number
 from .passes.sharpen import SharpenPasses
 from .passes.tiles import run_passes
 from .passes.unsharp import Mask, UnsharpPasses
 from .pixels.curve import LINEAR
 from .pixels.picture import Picture
-from .planning.plan import Plan
+from .planning.plan import Plan, along_a_row
 
 __all__ = [
     "blur_filter",
@@ -64,7 +64,7 @@ def gaussian_blur(image: Array, size: float) -> Array:
 def blur_filter(frequency: ArrayLike, size: float) -> Array:
     """What a Gaussian blur of `size` multiplies each frequency by."""
     check_number("size", size, 0, MAX_BLUR_SIZE)
-    return _along_a_row(Blur.of_size(size), frequency)
+    return _along_a_row(Gaussian.of_size(size), frequency)
 
 
 def sharpen_filter(frequency: ArrayLike, sharpness: float, passes: int = 1) -> Array:
@@ -86,7 +86,7 @@ def plan_filter(frequency: ArrayLike, plan: Plan) -> Array:
 
 def _along_a_row(source: Blur | SharpenPasses | UnsharpPasses | Plan, frequency: ArrayLike) -> Array:
     frequencies = np.asarray(frequency, float)
-    return source.response(_ALONG_A_ROW, frequencies.ravel()).reshape(frequencies.shape)
+    return along_a_row(source.response(_ALONG_A_ROW, frequencies.ravel())).reshape(frequencies.shape)
 
 
 def _check_sides(width: int, height: int) -> None:

@@ -1,13 +1,19 @@
 """Each option's name, range, default and help, stated once for Python, the command line and GIMP."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, field
+import dataclasses
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any, NamedTuple
 
-from .arrays import Box
+import numpy as np
+
+from .arrays import Array, Box
+from .blur import Blur
 from .errors import ArgumentError
 
 MAX_BLUR_SIZE = 200.0
+MAX_KERNEL_SIDE = 255
 
 
 @dataclass(frozen=True)
@@ -19,7 +25,8 @@ class Option:
     help: str
     default: bool | int | float | str
     maximum: float = 0
-    choices: dict[str, str] = field(default_factory=dict)
+    choices: dict[str, str] = dataclasses.field(default_factory=dict)
+    minimum: float = 0
 
 
 METHOD = Option(
@@ -53,6 +60,51 @@ LINEAR = Option(
     False,
 )
 RESTORE_OPTIONS = (METHOD, BLUR_SIZE, STRENGTH, PASSES, LINEAR)
+
+SHAPE = Option(
+    "shape",
+    "S_hape",
+    "auto is the measured shape, or with a blur size a round Gaussian; measured is the measured shape, "
+    "scaled to the blur size; the others are that shape, with whatever is not given measured",
+    "auto",
+    choices={
+        "auto": "Automatic",
+        "measured": "As measured",
+        "gaussian": "Soft (Gaussian)",
+        "disc": "Out of focus (disc)",
+        "motion": "Straight motion",
+        "shake": "Camera shake",
+    },
+)
+ANGLE = Option(
+    "angle",
+    "An_gle",
+    "Of a straight motion, in degrees, rising to the right, or -1 to measure it. The blur size is R along it",
+    -1.0,
+    180,
+    minimum=-1,
+)
+FIELD = Option(
+    "field",
+    "Where the blur _varies",
+    "auto follows the blur on a page or towards a lens's corners, and leaves a soft background alone; "
+    "even uses one blur for all; local follows the blur wherever it varies",
+    "auto",
+    choices={
+        "auto": "Follow it on pages and in corners",
+        "even": "One blur for all",
+        "local": "Follow it everywhere",
+    },
+)
+NEGATIVE = Option("negative", "Inverted n_egative", "The picture was inverted after scanning", False)
+NOISE = Option(
+    "noise",
+    "Noise _level",
+    "The noise in 8-bit levels, or 0 to measure it. More gives a calmer result",
+    0.0,
+    100,
+)
+STEERING_OPTIONS = (SHAPE, ANGLE, FIELD, NEGATIVE, NOISE)
 
 SELECTION = Option(
     "selection",
@@ -105,7 +157,12 @@ QUALITY = Option(
 FOLDER_OPTIONS = (
     Option("pattern", "_File names", "In a folder, take only the names that match, such as *.tif", "*"),
     Option("recursive", "Include subfol_ders", "Go into subfolders, and repeat them in the output", False),
-    Option("same-blur", "One _blur size for all", "Give all pages the median of their blur sizes", False),
+    Option(
+        "same-blur",
+        "One _blur size for all",
+        "Give all pages one blur: their usual shape, at the median of their sizes",
+        False,
+    ),
     Option(
         "overwrite", "Over_write", "Replace files that exist, where otherwise they count as finished", False
     ),
@@ -113,7 +170,7 @@ FOLDER_OPTIONS = (
     FORMAT,
     QUALITY,
 )
-OPTIONS = RESTORE_OPTIONS + GIMP_OPTIONS + FOLDER_OPTIONS
+OPTIONS = RESTORE_OPTIONS + STEERING_OPTIONS + GIMP_OPTIONS + FOLDER_OPTIONS
 
 
 def check_number(name: str, value: object, low: float, high: float, *, whole: bool = False) -> None:
@@ -138,6 +195,41 @@ def check_region(region: object) -> Box:
     return Box(*map(int, numbers))
 
 
+def check_flag(name: str, value: object) -> None:
+    if not isinstance(value, bool | np.bool_):
+        raise ArgumentError(f"{name} must be True or False, not {value!r}.")
+
+
+def check_kernel(kernel: object) -> Array:
+    """Raise ArgumentError unless `kernel` can be the light of one blurred point."""
+    if not isinstance(kernel, np.ndarray) or kernel.ndim != 2 or kernel.dtype.kind not in "biuf":
+        raise ArgumentError("kernel must be a 2-D numpy array of numbers: the light of one blurred point.")
+    if max(kernel.shape) > MAX_KERNEL_SIDE:
+        height, width = kernel.shape
+        raise ArgumentError(
+            f"the kernel is too large: it must be at most {MAX_KERNEL_SIDE} pixels a side, "
+            f"not {width}×{height}. Crop it round the blurred point."
+        )
+    if not np.isfinite(kernel).all():
+        raise ArgumentError("the kernel must be finite, but holds NaN or infinity. Set those values to 0.")
+    weights = kernel / max(float(np.abs(kernel.astype(float)).max(initial=0)), 1e-300)
+    if weights.sum() <= 0.1 * np.abs(weights).sum():
+        raise ArgumentError(
+            "the kernel is empty: it must be a bright point on a ground of 0, with a sum above 0."
+        )
+    return weights
+
+
+class Hints(NamedTuple):
+    """What the user knows of the blur, as far as that changes the measuring."""
+
+    shape: str = "auto"
+    angle: float | None = None
+    size: float | None = None  # of a motion, whose angle it helps to find
+    field: str = "auto"
+    negative: bool = False
+
+
 @dataclass(frozen=True)
 class Settings:
     """What the user asked for. A blur size or a number of passes of 0 leaves the choice to Unblur."""
@@ -146,10 +238,66 @@ class Settings:
     blur_size: float = 0.0
     strength: float = 1.0
     passes: int = 0
+    shape: str = "auto"
+    angle: float | None = None
+    kernel: Array | None = dataclasses.field(default=None, compare=False)
+    field: str = "auto"
+    negative: bool = False
+    noise: float | None = None
+    blur: Blur | None = None  # in place of the measured one, for pages that share it
 
     def __post_init__(self) -> None:
-        if not isinstance(self.method, str) or self.method not in METHOD.choices:
-            raise ArgumentError(f"method must be one of {', '.join(METHOD.choices)}, not {self.method!r}.")
+        for option, choice in ((METHOD, self.method), (SHAPE, self.shape), (FIELD, self.field)):
+            if not isinstance(choice, str) or choice not in option.choices:
+                raise ArgumentError(
+                    f"{option.name} must be one of {', '.join(option.choices)}, not {choice!r}."
+                )
         check_number("blur size", self.blur_size, 0, BLUR_SIZE.maximum)
         check_number("strength", self.strength, 0, STRENGTH.maximum)
         check_number("passes", self.passes, 0, PASSES.maximum, whole=True)
+        check_flag("negative", self.negative)
+        if self.noise is not None:
+            check_number("noise", self.noise, 0, NOISE.maximum)
+        if self.angle is not None:
+            check_number("angle", self.angle, -360, 360)
+            if self.shape not in ("auto", "measured", "motion") or self.kernel is not None:
+                raise ArgumentError(
+                    "an angle must be that of a motion. Leave it out, or set the shape to motion."
+                )
+        if self.kernel is not None:
+            check_kernel(self.kernel)
+            if self.shape not in ("auto", "measured", "shake"):
+                raise ArgumentError(
+                    f"a kernel must be its own shape, not {self.shape}. Leave one of the two out."
+                )
+
+    @classmethod
+    def of_options(cls, options: Mapping[str, Any], kernel: Array | None = None) -> "Settings":
+        """From the values of the options above, by name. Missing ones take their defaults."""
+        given = {option.name: options.get(option.name, option.default) for option in OPTIONS}
+        return cls(
+            given["method"],
+            given["blur-size"],
+            given["strength"],
+            given["passes"],
+            given["shape"],
+            angle=None if given["angle"] == ANGLE.default else given["angle"],
+            kernel=kernel,
+            field=given["field"],
+            negative=given["negative"],
+            noise=given["noise"] or None,
+        )
+
+    @property
+    def hints(self) -> Hints:
+        shape = "motion" if self.angle is not None else "auto" if self.shape == "measured" else self.shape
+        if self.kernel is not None:
+            return Hints("gaussian", field="even", negative=bool(self.negative))
+        size = float(self.blur_size) if shape == "motion" and self.angle is None and self.blur_size else None
+        return Hints(
+            shape,
+            None if self.angle is None else float(self.angle) % 180,
+            size,
+            self.field,
+            bool(self.negative),
+        )

@@ -1,9 +1,12 @@
 """Blur sharp pictures, restore them told nothing, and score: python -m tests.benchmarks.quality [FOLDER]
 
-The peers are told the true blur, and get their best setting for each picture.
+The peers are told the true blur, and get their best setting for each picture. Needs Tesseract.
 """
 
 import argparse
+import difflib
+import io
+import subprocess
 import warnings
 from pathlib import Path
 
@@ -11,22 +14,27 @@ import numpy as np
 from PIL import Image
 
 import unblur
-from tests.calibration.cases import cases
 from tests.pictures import scanner
 from unblur.arrays import Array
+from unblur_lab import optics
+from unblur_lab.answers import true_response, true_sigmas
+from unblur_lab.scans import any_scan
+from unblur_lab.specimens import in_a_gutter, typed_page
+from unblur_lab.subjects import any_scene
 
+_SHAKE = optics.shake(np.random.default_rng(200_000), 15)
 # Name: kernel, noise in levels, JPEG quality, and σ where the blur is a round Gaussian.
 CONDITIONS = {
-    "σ 1": (scanner.gaussian(1), 1, 0, 1),
-    "σ 1.6, noise 3": (scanner.gaussian(1.6), 3, 0, 1.6),
-    "σ 1.6, JPEG 85": (scanner.gaussian(1.6), 1, 85, 1.6),
-    "σ 2.2": (scanner.gaussian(2.2), 1, 0, 2.2),
-    "σ 3.2": (scanner.gaussian(3.2), 1, 0, 3.2),
-    "σ 1 across, 2 down": (scanner.gaussian(1, 2), 1, 0, 0),
-    "disc of radius 3": (scanner.disc(3), 1, 0, 0),
+    "σ 1": (optics.gaussian(1), 1, 0, 1),
+    "σ 1.6, noise 3": (optics.gaussian(1.6), 3, 0, 1.6),
+    "σ 1.6, JPEG 85": (optics.gaussian(1.6), 1, 85, 1.6),
+    "σ 3.2": (optics.gaussian(3.2), 1, 0, 3.2),
+    "σ 2.5 by 1, at 30°": (optics.gaussian(2.5, 1, 30), 1, 0, 0),
+    "σ 1 with a skirt": (optics.skirted(optics.gaussian(1), optics.gaussian(3.5), 0.35), 1, 0, 0),
+    "Disc of radius 5": (optics.disc(5), 1, 0, 0),
+    "Motion of 15 px": (optics.streak(15, 20), 1, 0, 0),
+    "Shake of 15 px": (_SHAKE, 1, 0, 0),
 }
-# Far from the seeds that the calibration was built on.
-_UNSEEN_SEEDS = range(200_000, 200_100)
 
 
 def sharp_pictures(folder: Path | None) -> list[Array]:
@@ -45,24 +53,28 @@ def sharp_pictures(folder: Path | None) -> list[Array]:
 
 
 def wiener(scanned: Array, kernel: Array, damping: float) -> Array:
-    side = 97
+    side = 129
     frequency = np.hypot(np.fft.fftfreq(side)[:, None], np.fft.fftfreq(side))
-    blur = np.fft.fft2(np.fft.ifftshift(np.pad(kernel, (side - len(kernel)) // 2))).real
-    inverse = np.fft.fftshift(np.fft.ifft2(blur / (blur**2 + damping * (2 * np.pi * frequency) ** 2)).real)
-    return scanner.to_bytes(scanner.to_levels(scanner.convolve(scanner.to_light(scanned), inverse)))
+    blur = np.fft.fft2(np.fft.ifftshift(np.pad(kernel, (side - len(kernel)) // 2)))
+    inverse = blur.conj() / (np.abs(blur) ** 2 + damping * (2 * np.pi * frequency) ** 2)
+    light = optics.convolve(
+        np.float32(scanner.to_light(scanned)), np.fft.fftshift(np.fft.ifft2(inverse).real)
+    )
+    return scanner.to_bytes(scanner.to_levels(light))
 
 
-def gains(light: Array, scanned: Array, kernel: Array) -> list[float]:
+def gains(light: Array, scanned: Array, kernel: Array) -> tuple[list[float], float]:
+    """Within a margin, where a peer that mirrors the border is not at a loss. Also the measured R."""
+    plan, inner = unblur.plan(scanned), np.s_[16:-16, 16:-16]
     candidates = [
         *([unblur.restore(scanned, method=method)] for method in ("auto", "unsharp", "sharpen")),
         [wiener(scanned, kernel, damping) for damping in np.geomspace(0.001, 0.3, 6)],
-        [
-            unblur.unsharp_mask(scanned, radius, amount)
-            for radius in (1, 1.5, 2, 3)
-            for amount in (0.5, 1, 2, 4)
-        ],
+        [unblur.unsharp_mask(scanned, radius, amount) for radius in (1, 2, 3) for amount in (0.5, 1.5, 4)],
     ]
-    return [max(scanner.gain(result, scanned, light) for result in results) for results in candidates]
+    best = [
+        max(scanner.gain(one[inner], scanned[inner], light[inner]) for one in group) for group in candidates
+    ]
+    return best, plan.blur_size or 0
 
 
 def print_gains(pictures: list[Array]) -> None:
@@ -70,23 +82,54 @@ def print_gains(pictures: list[Array]) -> None:
     print("|---" * 6 + "|")
     rows, errors = [], []
     for name, (kernel, noise, jpeg, sigma) in CONDITIONS.items():
-        scans = [scanner.scan(light, kernel, noise, jpeg) for light in pictures]
-        rows.append([gains(light, scanned, kernel) for light, scanned in zip(pictures, scans, strict=True)])
-        if sigma:
-            errors += [abs((unblur.estimate(one).size or 0) / scanner.true_size(sigma) - 1) for one in scans]
+        found = [gains(light, scanner.scan(light, kernel, noise, jpeg), kernel) for light in pictures]
+        rows.append([row for row, _ in found])
+        errors += [abs(size / scanner.true_size(sigma) - 1) for _, size in found if sigma]
         print(f"| {name} |", *(f"{gain:+.2f} |" for gain in np.mean(rows[-1], 0)), flush=True)
     print("| Mean |", *(f"{gain:+.2f} |" for gain in np.mean(rows, (0, 1))))
     print("| Worst |", *(f"{gain:+.2f} |" for gain in np.min(rows, (0, 1))))
     print("\nError in R: median {:.1%}, 90th percentile {:.1%}\n".format(*np.percentile(errors, [50, 90])))
 
 
+def misread(page: Array, text: str) -> float:
+    """The share of the characters that Tesseract gets wrong, adds or leaves out."""
+    file = io.BytesIO()
+    Image.fromarray(page).save(file, "PNG")
+    done = subprocess.run(
+        ["tesseract", "-", "-", "--psm", "6"], input=file.getvalue(), capture_output=True, check=True
+    )
+    steps = difflib.SequenceMatcher(None, text, " ".join(done.stdout.decode().split()), False).get_opcodes()
+    return sum(max(i2 - i1, j2 - j1) for kind, i1, i2, j1, j2 in steps if kind != "equal") / len(text)
+
+
+def print_reading() -> None:
+    page, text = typed_page(1100, 700)
+    spoilt = {
+        "σ 3.2": optics.convolve(page, optics.gaussian(3.2)),
+        "Shake of 15 px": optics.convolve(page, _SHAKE),
+        "Gutter, σ 0.7 to 4": in_a_gutter(page, 0.7, 4)[1],
+    }
+    print("| Characters misread | Blurred | Restored with one blur | Restored |\n|---|---|---|---|")
+    for name, light in spoilt.items():
+        scanned = scanner.scan(light, 0.01)
+        pages = scanned, unblur.restore(scanned, field="even"), unblur.restore(scanned)
+        print(f"| {name} |", *(f"{misread(one, text):.1%} |" for one in pages), flush=True)
+
+
 def print_confidence() -> None:
-    soft = [case for seed in _UNSEEN_SEEDS for case in cases(seed) if case.sigma_x * case.sigma_y > 0.3]
-    pairs = [(unblur.estimate(case.pixels), case) for case in soft if case.optics != "restored"]
-    confidence = np.array([found.confidence for found, _ in pairs])
-    error = np.abs([(found.sigma or 0) / np.sqrt(case.sigma_x * case.sigma_y) - 1 for found, case in pairs])
-    print("| Confidence | Scans | Median error in R | Within 15% |\n|---|---|---|---|")
-    for low, high in ((0, 0.55), (0.55, 0.75), (0.75, 0.9), (0.9, 1)):
+    # The fits draw on other streams of random numbers.
+    random, rows = np.random.default_rng(200_000), []
+    for scene in (any_scene(random, 384)[1] for _ in range(80)):
+        for scan in (any_scan(random, scene, widest=5) for _ in range(6)):
+            if scan.optics in ("gaussian", "skirt", "disc", "enlarged") and not scan.depth.any():
+                found, truth = (
+                    unblur.estimate(scan.pixels),
+                    np.exp(np.log(true_sigmas(true_response(scan))).mean()),
+                )
+                rows.append((found.confidence, abs((found.sigma or 0) / truth - 1)))
+    confidence, error = np.transpose(rows)
+    print("\n| Confidence | Scans | Median error in R | Within 15% |\n|---|---|---|---|")
+    for low, high in ((0, 0.4), (0.4, 0.7), (0.7, 0.9), (0.9, 1)):
         group = error[(confidence >= low) & (confidence < high)]
         print(f"| {low} to {high} | {len(group)} | {np.median(group):.1%} | {np.mean(group < 0.15):.0%} |")
 
@@ -97,8 +140,8 @@ def main() -> None:
     folder = parser.parse_args().folder
     warnings.simplefilter("ignore", unblur.UnblurWarning)
     print_gains(sharp_pictures(folder))
-    if not folder:
-        print_confidence()
+    print_reading()
+    print_confidence()
 
 
 if __name__ == "__main__":

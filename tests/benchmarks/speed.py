@@ -19,14 +19,16 @@ from PIL import Image
 from skimage import filters
 
 import unblur
+from tests.pictures.scanner import scan
 from unblur.arrays import Array, Box
 from unblur.options import Settings
 from unblur.passes.tiles import cores
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
 from unblur.planning.plan import make_plan
+from unblur_lab.optics import shake
 
-from .workload import BLUR_SIZE, SIGMA, best_time, print_row, soft_page
+from .workload import BLUR_SIZE, SIGMA, best_time, gutter_page, print_row, soft_page, textured_page
 
 METHODS = ("auto", "sharpen", "unsharp")
 # The preview of the dialog as it opens.
@@ -40,6 +42,14 @@ page = numpy.load(sys.argv[1])
 began = time.perf_counter()
 unblur.restore(page)
 print(time.perf_counter() - began, (kilobytes("VmHWM") - start) * 1024 - 2 * page.nbytes)
+"""
+_THREADS = """
+import sys, time, numpy, unblur
+from unblur.pixels import curve, picture
+page = numpy.load(sys.argv[1])
+plan, began = unblur.plan(page), time.perf_counter()
+plan.run(picture.Picture.of(page, curve.SRGB), threads=int(sys.argv[2]))
+print(time.perf_counter() - began)
 """
 
 
@@ -81,43 +91,67 @@ def print_folder(page: Array, folder: Path) -> None:
     print(f"A folder of 20 pages of 2 MP: {seconds:.1f} s, with {busy / seconds:.2f} of {cores()} cores busy")
 
 
+def print_cores(page: Array, folder: Path) -> None:
+    """What a second thread gains, beside what a second process does."""
+    np.save(folder / "half.npy", page[:2000])
+    command = [sys.executable, "-c", _THREADS, folder / "half.npy"]
+
+    def seconds(threads: int, processes: int) -> float:
+        running = [
+            subprocess.Popen([*command, str(threads)], stdout=subprocess.PIPE) for _ in range(processes)
+        ]
+        return max(float(process.communicate()[0]) for process in running)
+
+    one = seconds(1, 1)
+    threads, processes = one / seconds(2, 1), 2 * one / seconds(1, 2)
+    print(f"Against one thread, two gain {threads:.2f} times, and two processes {processes:.2f}")
+
+
 def main() -> None:
     warnings.simplefilter("ignore", unblur.UnblurWarning)
-    page, kernel = soft_page(), np.random.default_rng(0).random((25, 25), np.float32) / 312
-    large = np.tile(page, (5, 2, 1)) if "--large" in sys.argv else None
+    page, textured, kernel = (
+        soft_page(),
+        textured_page(),
+        np.random.default_rng(0).random((25, 25), np.float32) / 312,
+    )
     with tempfile.TemporaryDirectory() as name:
-        lucy, lucy_bytes = gmic(page, Path(name))
+        folder = Path(name)
+        lucy, lucy_bytes = gmic(textured, folder)
         filter_2d = ("`filter2D` 25×25", best_time(lambda: cv2.filter2D(page, -1, kernel), 5))
         print("| Work | Time | Peer | Its time | Ratio |\n|---|---|---|---|---|")
-        auto = best_time(lambda: unblur.restore(page), 2)
-        print_row("`restore`, `auto`, with its estimate", auto, "G'MIC Richardson-Lucy", lucy)
+        runs = {"type": alone(page, folder), "texture": alone(textured, folder)}
+        for kind, (seconds, _) in runs.items():
+            print_row(f"`auto` with its estimate, {kind}", seconds, "G'MIC Richardson-Lucy", lucy)
+        blank = page.copy()
+        blank[600:] = np.tile(scan(np.full((200, 1000, 3), 0.7), 1), (17, 6, 1))
+        others = {
+            "a shake": soft_page(shake(np.random.default_rng(1), 25)),
+            "a gutter": gutter_page(),
+            "85% blank": blank,
+        }
+        for kind, other in others.items():
+            runs[kind] = alone(other, folder)
+            print_row(f"The same, {kind}", runs[kind][0], "type", runs["type"][0])
         for method in METHODS[1:]:
             seconds = best_time(partial(unblur.restore, page, method=method, blur_size=BLUR_SIZE))
-            print_row(f"`restore`, `{method}`, R given", seconds, *filter_2d)
+            print_row(f"`{method}`, R given", seconds, *filter_2d)
         mask = best_time(lambda: filters.unsharp_mask(page, SIGMA, 1, channel_axis=2), 1)
-        print_row("`restore`, `unsharp`, R given", seconds, "scikit-image `unsharp_mask`", mask)
-        print_row("`estimate`", best_time(lambda: unblur.estimate(page)), *filter_2d)
+        print_row("`unsharp`, R given", seconds, "scikit-image `unsharp_mask`", mask)
+        measuring = best_time(lambda: unblur.estimate(page))
+        print_row("`estimate`", measuring, *filter_2d)
         found, picture = unblur.estimate(page), Picture.of(page, SRGB)
-        for method in METHODS:
-            seconds = best_time(
-                lambda method=method: make_plan(found, Settings(method)).run(picture, PREVIEW), 5
-            )
-            print_row(f"Preview of 640×470, `{method}`", seconds, *filter_2d)
-        for size in (5, 17, 40):
-            blurred = soft_page(size / 5.336)
-            for method in METHODS:
-                seconds = best_time(partial(unblur.restore, blurred, method=method, blur_size=size), 1)
-                peer = ("G'MIC Richardson-Lucy", lucy) if method == "auto" else filter_2d
-                print_row(f"`{method}`, R = {size}", seconds, *peer)
-        runs = {24: alone(page, Path(name))}
-        if large is not None:
-            runs[240] = alone(large, Path(name))
-            print_row("`estimate`, 240 MP", best_time(lambda: unblur.estimate(large)), *filter_2d)
-            print_row("`restore`, `auto`, 240 MP", runs[240][0], "24 MP", runs[24][0])
-        print(f"\nPeak memory of G'MIC at 24 MP: {lucy_bytes / 1e6:.0f} MB")
-        for megapixels, (_, extra) in runs.items():
-            print(f"Peak memory of `auto` at {megapixels} MP: input + output + {extra:.0f} MB")
-        print_folder(page, Path(name))
+        seconds = best_time(lambda: make_plan(found, Settings()).run(picture, PREVIEW), 5)
+        print_row("Preview of 640×470, `auto`", seconds, *filter_2d)
+        if "--large" in sys.argv:
+            large = np.tile(page, (5, 2, 1))
+            runs["240 MP"] = alone(large, folder)
+            print_row("`estimate`, 240 MP", best_time(lambda: unblur.estimate(large)), "24 MP", measuring)
+            print_row("`auto`, 240 MP", runs["240 MP"][0], "24 MP", runs["type"][0])
+        print(f"\nPeak memory of G'MIC: {lucy_bytes / 1e6:.0f} MB")
+        for kind, (_, extra) in runs.items():
+            print(f"Peak memory of `auto`, {kind}: input + output + {extra:.0f} MB")
+        print_cores(textured, folder)
+        print_folder(page, folder)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The page that the speed benchmarks work on, and how they time and print."""
+"""The pages that the speed benchmarks work on, and how they time and print."""
 
 import time
 from collections.abc import Callable
@@ -6,17 +6,39 @@ from collections.abc import Callable
 import numpy as np
 
 from tests.pictures.scanner import scan, true_size
-from tests.pictures.scenes import print_page
 from unblur.arrays import Array
+from unblur_lab.scenes import clouds, photograph, print_page
+from unblur_lab.specimens import in_a_gutter
 
 SIGMA = 1.5
 BLUR_SIZE = round(true_size(SIGMA), 1)
 
 
-def soft_page(sigma: float = SIGMA) -> Array:
-    """6000×4000 RGB: a scanned sheet of type, mirrored to fill the page."""
-    sheet = scan(print_page(np.random.default_rng(2), 1000, 40), sigma)
-    return np.pad(sheet, ((0, 3000), (0, 5000), (0, 0)), "symmetric")
+def soft_page(blur: float | Array = SIGMA) -> Array:
+    """6000×4000 RGB: a scanned sheet of type, repeated to fill the page."""
+    return _repeated(_type(), blur)
+
+
+def textured_page() -> Array:
+    """The same, with coloured detail everywhere."""
+    random = np.random.default_rng(2)
+    return _repeated(
+        photograph(random, 1000) * (0.6 + 0.15 * clouds(random, 1000, 1)[..., None]).clip(0), SIGMA
+    )
+
+
+def gutter_page() -> Array:
+    """The page of type, with a blur that rises to σ = 4 along its left fifth."""
+    strip = np.pad(np.tile(_type(), (1, 6, 1)), ((20, 20), (0, 0), (0, 0)), "wrap")
+    return np.tile(scan(in_a_gutter(strip, SIGMA, 4, 0.2)[1], 0.01)[20:-20], (4, 1, 1))
+
+
+def _type() -> Array:
+    return print_page(np.random.default_rng(2), 1000, 40)
+
+
+def _repeated(light: Array, blur: float | Array) -> Array:
+    return np.tile(scan(np.pad(light, ((50, 50), (50, 50), (0, 0)), "wrap"), blur)[50:-50, 50:-50], (4, 6, 1))
 
 
 def best_time(work: Callable[[], object], repeats: int = 3) -> float:

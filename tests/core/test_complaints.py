@@ -17,7 +17,7 @@ from tests.pictures.scanner import (
     to_light,
     true_size,
 )
-from tests.pictures.scenes import clouds, halftone
+from unblur_lab.scenes import clouds, halftone
 
 DOWN, ACROSS = np.mgrid[:200, :200]
 SIGMAS = [1.0, 1.8, 3.0]

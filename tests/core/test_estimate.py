@@ -1,4 +1,4 @@
-"""The seeds here are not those of the calibration, which draws from another stream."""
+"""The seeds here are not those of the fits, which draw from another stream."""
 
 from dataclasses import replace
 
@@ -6,10 +6,7 @@ import numpy as np
 import pytest
 
 import unblur
-from tests.calibration.cases import cases
-from tests.calibration.rebuild import rows
 from tests.pictures.scanner import (
-    SIZE_PER_SIGMA,
     convolve,
     disc,
     gaussian,
@@ -21,12 +18,17 @@ from tests.pictures.scanner import (
     to_levels,
     true_size,
 )
-from tests.pictures.scenes import print_page
-from unblur.measure.calibration import NUMBERS
+from unblur.arrays import load_weights
+from unblur.measure.reading import WEIGHTS
 from unblur.options import Settings
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
 from unblur.planning.plan import make_plan
+from unblur_lab.answers import true_response, true_sigmas
+from unblur_lab.reading_cases import scene_cases
+from unblur_lab.scans import any_scan
+from unblur_lab.scenes import print_page
+from unblur_lab.subjects import any_scene
 
 KINDS = ["print", "handwriting", "engraving", "photograph"]
 
@@ -78,7 +80,7 @@ def test_the_axes_are_told_apart_only_when_they_differ(kind):
 def test_a_disc_is_recognised(kind, radius):
     found = unblur.estimate(scan(scene(kind, 1), disc(radius)))
     assert found.shape == "disc"
-    assert found.blur.disc == pytest.approx(radius, rel=0.04)
+    assert found.blur.radius == pytest.approx(radius, rel=0.04)
 
 
 @pytest.mark.parametrize("noise", [1, 3, 8])
@@ -111,23 +113,28 @@ def test_blank_paper_is_no_evidence(noise, shading):
 
 @pytest.fixture(scope="module")
 def hard_cases():
-    found = [(case, unblur.estimate(case.pixels)) for seed in range(100_000, 100_030) for case in cases(seed)]
-    return [
-        (case, estimate) for case, estimate in found if estimate.size and case.optics in ("gaussian", "skirt")
-    ]
+    random = np.random.default_rng(100_000)
+    scenes = [any_scene(random, 320)[1] for _ in range(24)]
+    cases = [any_scan(random, light, widest=5) for light in scenes for _ in range(6)]
+    found = [(case, unblur.estimate(case.pixels)) for case in cases if case.optics in ("gaussian", "skirt")]
+    return [(case, estimate) for case, estimate in found if estimate.size]
 
 
 def test_low_confidence_goes_with_large_error(hard_cases):
-    soft = [(case, found) for case, found in hard_cases if case.sigma_x * case.sigma_y > 0.5]
-    error = np.abs(
-        [found.size / SIZE_PER_SIGMA / np.sqrt(case.sigma_x * case.sigma_y) - 1 for case, found in soft]
-    )
+    soft = [(case, found) for case, found in hard_cases if not case.depth.any()]
+    error = np.abs([np.log(found.sigma / true_sigmas(true_response(case))).mean() for case, found in soft])
     low, _, high = np.array_split(error[np.argsort([found.confidence for _, found in soft])], 3)
     assert low.mean() > 2 * high.mean()
 
 
-def test_nothing_else_is_taken_for_a_disc(hard_cases):
-    assert {found.shape for _, found in hard_cases} == {"gaussian"}
+def test_nothing_else_is_taken_for_another_shape(hard_cases):
+    shapes = [found.shape for _, found in hard_cases]
+    assert "disc" not in shapes
+    # A Gaussian that is stretched fourfold is nearly a streak.
+    assert all(
+        found.shape == "gaussian" or np.ptp(np.log(true_sigmas(true_response(case)))) > 1.1
+        for case, found in hard_cases
+    )
 
 
 def test_low_confidence_gives_a_milder_result_and_a_warning():
@@ -140,8 +147,8 @@ def test_low_confidence_gives_a_milder_result_and_a_warning():
     assert psnr(unsure.run(picture), scanned) > psnr(sure.run(picture), scanned) + 3
 
 
-def test_the_calibration_script_and_the_shipped_numbers_agree_on_the_clues():
-    found = [row for seed in range(4) for row in rows(seed)]
-    with np.load(NUMBERS) as numbers:
-        scores = [(np.concatenate(row[:2]) - numbers["mean"]) / numbers["deviation"] for row in found]
-    assert 0.5 < np.std(scores) < 1.5
+def test_the_fit_and_the_shipped_numbers_agree_on_the_clues(tmp_path):
+    cases = [case for number in range(4) for case in scene_cases(tmp_path, 7, 4, number)]
+    rows = np.vstack([np.hstack([case["even"], case["upright"], case["slanted"]]) for case in cases])
+    weights = load_weights(WEIGHTS)
+    assert 0.5 < np.std((rows - weights["mean"]) / weights["deviation"]) < 1.5

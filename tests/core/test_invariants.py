@@ -138,6 +138,13 @@ def test_any_memory_layout_gives_the_same_result():
         {"method": "best"},
         {"method": ["auto"]},
         {"linear": "no"},
+        {"negative": 1},
+        {"shape": "oval"},
+        {"field": None},
+        *({"noise": noise} for noise in (-1, np.nan, "2")),
+        *({"angle": angle} for angle in (np.inf, "30")),
+        {"angle": 30, "shape": "disc"},
+        {"kernel": np.ones((3, 3)), "shape": "motion"},
     ],
 )
 def test_a_bad_argument_raises_our_error(arguments):

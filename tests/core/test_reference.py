@@ -6,15 +6,18 @@ import pytest
 import unblur
 from tests.core import reference
 from tests.pictures.scanner import disc, gain, gaussian, scan, scene, to_bytes, to_levels, to_light
+from unblur.arrays import load_weights
+from unblur.passes import threshold
+from unblur.passes.place import Place
 from unblur.passes.reduced import ReducedPasses
 from unblur.passes.tiles import run_passes
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
+from unblur_lab.optics import shake
 
 PLAIN = {
     "sharpen": lambda light, passes: reference.sharpen(light, passes.sharpness, passes.count),
     "unsharp": lambda light, passes: reference.unsharp(light, passes.masks),
-    "auto": reference.auto,
 }
 
 
@@ -31,6 +34,28 @@ def test_each_method_equals_its_reference(method, kind, blur):
     assert np.abs(unblur.restore(scanned, method=method).astype(int) - expected).max() <= 1
 
 
+@pytest.mark.parametrize("kernel", [gaussian(2.5, 1.5, 30), disc(3), shake(np.random.default_rng(0), 9)])
+def test_the_repeated_passes_equal_their_reference(kernel):
+    scanned = scan(scene("print", 1).mean(2)[:256, :256], kernel)
+    inversion = unblur.plan(scanned, kernel=kernel).passes.inversion
+    grey = np.float32(to_light(scanned))
+    found = inversion.offers(grey[None], np.ones_like(grey), None, None).repeated
+    assert np.abs(found - reference.repeated_passes(grey, inversion))[70:-70, 70:-70].max() < 0.002
+
+
+def test_the_threshold_equals_its_reference():
+    picture = Picture.of(scan(scene(), 2), SRGB)
+    passes, place = unblur.plan(picture.values).passes, Place.of(picture.box, picture.box)
+    signs, facts = (
+        passes.evidence(picture.light(picture.box), place, np.s_[100:212, 100:180])[1].signs,
+        passes.facts,
+    )
+    expected = reference.shares(signs.swapaxes(1, 2), facts, load_weights(threshold.WEIGHTS))
+    assert expected.std() > 0.05
+    assert np.abs(threshold.shares(signs, facts).swapaxes(1, 2) - expected).max() < 1e-3
+    assert threshold.WEIGHTS.stat().st_size < 1_000_000
+
+
 @pytest.mark.parametrize(("sigma", "height"), [(5.2, 399), (5.2, 400), (8, 400), (8, 399)])
 def test_a_wide_blur_is_restored_at_a_reduced_size_with_no_seam(sigma, height):
     light = scene("photograph", 1, 400)[:height]
@@ -38,7 +63,7 @@ def test_a_wide_blur_is_restored_at_a_reduced_size_with_no_seam(sigma, height):
     passes, restored = unblur.plan(scanned).passes, unblur.restore(scanned)
     assert isinstance(passes, ReducedPasses)
     assert gain(restored, scanned, light) > 2
-    picture, flipped = (Picture.of(values, SRGB) for values in (scanned, scanned[::-1, ::-1]))
+    picture = Picture.of(scanned, SRGB)
     whole = run_passes(picture, passes).astype(int)
     assert np.abs(run_passes(picture, passes, side=2 * passes.reach + 70) - whole).max() <= 1
-    assert np.abs(run_passes(flipped, passes)[::-1, ::-1] - whole).max() <= 1
+    assert np.abs(unblur.restore(scanned[::-1, ::-1])[::-1, ::-1] - restored.astype(int)).max() <= 1

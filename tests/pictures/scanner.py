@@ -1,63 +1,18 @@
-"""Spoil sharp light the way a scanner or a lens does. Written apart from the core, to check it."""
+"""Plain scans for tests, from the parts of the project's generator."""
 
-import io
 from functools import cache
 
 import numpy as np
-from PIL import Image
 
 from unblur.arrays import Array
+from unblur_lab.optics import convolve, disc, gaussian
+from unblur_lab.recording import through_jpeg, to_bytes, to_levels, to_light
+from unblur_lab.scenes import PIXEL_SIGMA
+from unblur_lab.subjects import SCENES
 
-from .scenes import PIXEL_SIGMA, SCENES
+__all__ = ["convolve", "disc", "gaussian", "through_jpeg", "to_bytes", "to_levels", "to_light"]
 
 SIZE_PER_SIGMA = 5.3364
-
-
-def to_levels(light: Array) -> Array:
-    light = np.maximum(light, 0)
-    return 255 * np.where(light <= 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
-
-
-def to_light(levels: Array) -> Array:
-    values = levels / 255
-    return np.where(values <= 0.04045, values / 12.92, ((values + 0.055) / 1.055) ** 2.4)
-
-
-def to_bytes(levels: Array) -> Array:
-    return levels.round().clip(0, 255).astype(np.uint8)
-
-
-def gaussian(sigma_x: float, sigma_y: float | None = None) -> Array:
-    sigmas = (sigma_x if sigma_y is None else sigma_y, sigma_x)
-    offsets = np.arange(-int(4.5 * max(sigmas)) - 1, int(4.5 * max(sigmas)) + 2)
-    kernel = np.outer(*(np.exp(-0.5 * (offsets / max(sigma, 0.01)) ** 2) for sigma in sigmas))
-    return kernel / kernel.sum()
-
-
-def disc(radius: float) -> Array:
-    side = 2 * int(radius) + 3
-    offsets = (np.arange(side * 9) + 0.5) / 9 - side / 2
-    kernel = (np.hypot(offsets[:, None], offsets) < radius).reshape(side, 9, side, 9).sum((1, 3))
-    return kernel / kernel.sum()
-
-
-def convolve(light: Array, kernel: Array) -> Array:
-    reach = len(kernel) // 2
-    planes = np.moveaxis(np.atleast_3d(light), 2, 0)
-    shape = [-(-(length + 2 * reach) // 32) * 32 for length in light.shape[:2]]
-    padding = [(reach, padded - length - reach) for padded, length in zip(shape, light.shape, strict=False)]
-    spectrum = np.fft.rfft2(np.pad(planes, [(0, 0), *padding], "symmetric"), norm="ortho")
-    spectrum *= np.fft.rfft2(kernel, shape)
-    planes = np.fft.irfft2(spectrum, shape, norm="ortho")[:, 2 * reach :, 2 * reach :][
-        :, : light.shape[0], : light.shape[1]
-    ]
-    return np.moveaxis(planes, 0, 2).reshape(light.shape)
-
-
-def through_jpeg(pixels: Array, quality: int) -> Array:
-    file = io.BytesIO()
-    Image.fromarray(pixels).save(file, "JPEG", quality=quality)
-    return np.array(Image.open(file))
 
 
 def scan(light: Array, blur: float | Array, noise: float = 1.0, jpeg: int = 0, seed: int = 0) -> Array:

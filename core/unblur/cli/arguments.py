@@ -17,6 +17,7 @@ from ..options import (
     JOBS,
     QUALITY,
     RESTORE_OPTIONS,
+    STEERING_OPTIONS,
     Option,
     check_number,
     check_region,
@@ -61,6 +62,15 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
         _add(correction, option)
     correction.add_argument(
         "--region", metavar="X,Y,W,H", help="measure only here, best on hatching, a line or an edge"
+    )
+    steering = parser.add_argument_group("what you know of the blur")
+    for option in STEERING_OPTIONS:
+        _add(steering, option)
+    steering.add_argument(
+        "--kernel",
+        type=Path,
+        metavar="FILE",
+        help="the blur itself: a picture of one blurred point, or a .npy",
     )
     folders = parser.add_argument_group("files and folders")
     for option in FOLDER_OPTIONS:

@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 
 from ..errors import ArgumentError, UnblurError
 from ..files.catalogue import format_by_name, format_by_option
+from ..files.kernel import read_kernel
 from ..jobs.batch import passed_over, run_tasks, summary, with_same_blur
 from ..jobs.file import Job
 from ..jobs.outcome import PASSED_OVER
@@ -53,7 +54,8 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def _run(arguments: Namespace, spool: Path) -> int:
-    settings = Settings(arguments.method, arguments.blur_size, arguments.strength, arguments.passes)
+    options = {name.replace("_", "-"): value for name, value in vars(arguments).items()}
+    settings = Settings.of_options(options, read_kernel(arguments.kernel) if arguments.kernel else None)
     single = len(arguments.inputs) == 1 and (arguments.from_stream or not arguments.inputs[0].is_dir())
     tasks = [_single_task(arguments, spool)] if single else _many_tasks(arguments)
     plot = _plot(arguments, single, tasks[0])

@@ -1,6 +1,5 @@
 """Run many files on all cores."""
 
-import statistics
 import threading
 from collections import Counter, deque
 from collections.abc import Generator, Iterable
@@ -16,6 +15,7 @@ from .file import process
 from .folders import listed
 from .outcome import PASSED_OVER, Outcome
 from .pages import Job
+from .same_blur import recorded_blur, usual_blur
 from .tasks import Task
 
 _PROGRESS_SECONDS = 0.1
@@ -63,18 +63,19 @@ def run_tasks(tasks: list[Task], job: Job, jobs: int, progress: Progress) -> Gen
 
 
 def with_same_blur(tasks: list[Task], job: Job, jobs: int, progress: Progress) -> Job:
-    """The job with the median blur size of all pages. Finished files count too, so a resumed run agrees."""
-    if job.settings.blur_size:
+    """The job with the blur that is usual among the pages. Finished files count too, so a rerun agrees."""
+    if job.settings.blur_size or job.settings.kernel is not None:
         return job
     records = {task: records_in(task.source) if task.in_place else [] for task in tasks}
     # A file that was restored in place no longer shows its blur, but its record does.
     finished = {task: found for task, found in records.items() if was_restored(found)}
     pages = [page for found in finished.values() for page in {one.get("page"): one for one in found}.values()]
-    sizes = [float(page["measured_size"]) for page in pages if "measured_size" in page]
+    blurs = [recorded_blur(page) for page in pages]
     rest = [replace(task, target=None, finished=False) for task in tasks if task not in finished]
     outcomes = run_tasks(rest, replace(job, observe=None), jobs, progress)
-    sizes += [plan.blur_size for outcome in outcomes for plan in outcome.plans if plan.blur_size]
-    return replace(job, settings=replace(job.settings, blur_size=statistics.median(sizes))) if sizes else job
+    blurs += [plan.blur for outcome in outcomes for plan in outcome.plans]
+    usual = usual_blur([blur for blur in blurs if blur])
+    return replace(job, settings=replace(job.settings, blur=usual, field="even")) if usual else job
 
 
 def summary(statuses: Counter[str]) -> str:

@@ -98,7 +98,7 @@ def _restore(page: Page, job: Job, progress: Progress | None) -> Plan:
         page.notes.append(page.exempt)
         plan = _idle_plan(job.settings.method)
     else:
-        plan = make_plan(measure_in(picture, job.region), job.settings)
+        plan = make_plan(measure_in(picture, job.region, job.settings.hints), job.settings)
     if job.observe and (picture.values.size > 1 or not page.exempt):
         job.observe(picture, plan)
     if progress and plan.passes:
@@ -114,4 +114,5 @@ def _idle_plan(method: str) -> Plan:
 def _record(page: Page, plan: Plan) -> str:
     report = plan.report()
     facts = {"page": page.number} | {name: report.get(name) for name in _RECORDED}
+    facts["skirt"] = getattr(plan.blur, "skirt", None) or None
     return record_line(facts | {"strength": plan.settings.strength, "measured_size": plan.estimate.size})

@@ -30,6 +30,15 @@ def fine_noise(values: Array) -> float:
     return _calm_level(_block_noise(values)[0])
 
 
+def holds_detail(values: Array, noise: float) -> bool:
+    """Whether anything stands out from smooth shading by more than noise and rounding could."""
+    means = 255 * blocks(values, 4)
+    down, across = (np.vander(np.linspace(-1, 1, length), 3) for length in means.shape[2:])
+    left = means - down @ np.linalg.pinv(down) @ means @ across @ np.linalg.pinv(across)
+    rounding = min(1, 0.1 * np.ptp(means, (0, 2, 3)).max())
+    return bool(max(np.abs(left.mean(1)).max(), 0.6 * np.abs(left).max()) > 1.6 * noise + rounding)
+
+
 def noise_growth(values: Array) -> tuple[float, float]:
     """The power of (value + 0.1) that the noise goes as, and the value of the usual block."""
     deviation, value, slope = _block_noise(values)

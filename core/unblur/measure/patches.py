@@ -1,79 +1,122 @@
 """Choose the parts of a picture that show its blur best. The cost does not grow with the picture."""
 
 import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, Box
+from ..arrays import Array, Box, Turn
 from ..pixels.picture import Picture
 
-SIDE = 128
 SMALLEST_SIDE = 24
-_PATCHES = 24
 _THUMBNAIL_SIDE = 384
 _GRID_SIDE = 64
 _DARK = 0.03
+_ON_A_HOLE = -2.0
 
 
-def detailed_boxes(picture: Picture, side: int = SIDE, count: int = _PATCHES) -> list[Box]:
-    """Up to `count` overlapping squares, the most detailed first, clear of borders and holes if possible."""
-    height, width = picture.values.shape[:2]
-    grey, hidden, rows, columns = thumbnail(picture)
+class Overview:
+    """The grey light at evenly spread pixels, from which the parts are chosen."""
 
-    box_height, box_width = min(side, height), min(side, width)
-    tops, lefts = _origins(height, box_height), _origins(width, box_width)
-    spans = _spans(rows, tops, box_height), _spans(columns, lefts, box_width)
-    detail = _span_means(_detail(grey) * ~hidden, *spans).ravel()
-    if hidden.mean() > 0.001:
-        detail = _prefer(detail, _span_means(hidden, *spans).ravel() == 0, 1)
-    detail = _prefer(detail, _span_means(_border(grey), *spans).ravel() == 0, 4)
+    def __init__(self, picture: Picture) -> None:
+        self.picture = picture
+        lengths = picture.values.shape[:2]
+        self._rows, self._columns = (_spread(length - 1, min(length, _THUMBNAIL_SIDE)) for length in lengths)
+        light, cover = picture.decode(picture.values[self._rows[:, None], self._columns])
+        self._hidden = np.zeros(light.shape[1:], bool) if cover is None else cover <= 0.25 * cover.max()
+        self._light = np.where(self._hidden, 0, light)
+        self._grey = self._light.mean(0)
 
-    best = np.argsort(-detail, kind="stable")[:count]
-    best = best[detail[best] >= 0.25 * detail[best[0]]]
-    return [Box(int(lefts[i % len(lefts)]), int(tops[i // len(lefts)]), box_width, box_height) for i in best]
+    def percentiles(self, *shares: float) -> list[float]:
+        """Of the visible grey light."""
+        return np.percentile(self._grey[~self._hidden | self._hidden.all()], shares).tolist()
+
+    def upright(self) -> Turn:
+        """The turn that lays this picture and all its mirror images down alike."""
+        weights = np.sqrt(np.abs(self._grey, dtype=np.float64))
+        down, across = (
+            part @ np.linspace(-1, 1, len(part)) ** 3 for part in (weights.sum(1), weights.sum(0))
+        )
+        height, width = self.picture.values.shape[:2]
+        return Turn(bool(down < 0), bool(across < 0), bool((height, abs(down)) > (width, abs(across))))
+
+    def best_boxes(self, side: int, count: int) -> list[Box]:
+        """Up to `count` overlapping squares, the most detailed first."""
+        detail, box_at = self._detail_of_boxes(side)
+        best = np.argsort(-detail, None, kind="stable")[:count]
+        return [box_at(index) for index in best[detail.flat[best] >= 0.25 * detail.max()]]
+
+    def spread_boxes(self, side: int, cuts: Sequence[float]) -> tuple[list[Box], list[Box]]:
+        """The most detailed square in each part of the picture, cut both ways at these shares. Best first.
+
+        Those that touch a border or a margin come apart, second. They are smaller if
+        only those fit between the holes, whose rims would pass for sharp detail.
+        """
+        side = next((less for less in (side, side // 2, side // 4) if self._fits_between_holes(less)), side)
+        detail, box_at = self._detail_of_boxes(side)
+        down, across = (np.searchsorted(cuts, np.linspace(0, 1, length)) for length in detail.shape)
+        order = np.argsort(-detail, None, kind="stable")
+        firsts = np.unique((down[:, None] * (len(cuts) + 1) + across).ravel()[order], return_index=True)[1]
+        chosen = order[np.sort(firsts)]
+        found = detail.flat[chosen]
+        return list(map(box_at, chosen[found >= 0])), list(
+            map(box_at, chosen[(found < 0) & (found > _ON_A_HOLE)])
+        )
+
+    def _fits_between_holes(self, side: int) -> bool:
+        if not self._hidden.any():
+            return True
+        cover = self.picture.decode(self.picture.cropped(self.best_boxes(side, 1)[0]).values)[1]
+        return cover is None or bool(np.mean(cover == 0) < 0.001)
+
+    def _detail_of_boxes(self, side: int) -> tuple[Array, Callable[[int], Box]]:
+        """On a grid of squares. It is negative on borders and holes, if there is enough elsewhere."""
+        height, width = self.picture.values.shape[:2]
+        box_height, box_width = min(side, height), min(side, width)
+        tops, lefts = _origins(height, box_height), _origins(width, box_width)
+        spans = _spans(self._rows, tops, box_height), _spans(self._columns, lefts, box_width)
+        detail = _span_means(self._detail, *spans).clip(0)
+        if self._hidden.mean() > 0.001:
+            detail = _prefer(detail, _span_means(self._hidden, *spans) == 0, 1, _ON_A_HOLE)
+        on_a_border = np.where(detail < 0, detail, -1 / (1 + detail.clip(0)))
+        detail = _prefer(detail, _span_means(self._border, *spans) == 0, 4, on_a_border)
+        return detail, lambda i: Box(
+            int(lefts[i % len(lefts)]), int(tops[i // len(lefts)]), box_width, box_height
+        )
+
+    @cached_property
+    def _detail(self) -> Array:
+        """Slope without its square, so that many small edges outweigh one strong one."""
+        padded = np.pad(self._light, ((0, 0), (2, 2), (2, 2)), "symmetric")
+        down, across = padded[:, 4:, 2:-2] - padded[:, :-4, 2:-2], padded[:, 2:-2, 4:] - padded[:, 2:-2, :-4]
+        return np.sqrt((down * down + across * across).sum(0)) * ~self._hidden
+
+    @cached_property
+    def _border(self) -> Array:
+        return _border(self._grey)
 
 
 def most_detailed(picture: Picture, width: int, height: int) -> Box:
     """A view of this size, or the picture's if that is less, on its most detailed part."""
-    best, whole = detailed_boxes(picture, min(width, height), 1)[0], picture.box
+    best, whole = Overview(picture).best_boxes(min(width, height), 1)[0], picture.box
     width, height = min(width, whole.width), min(height, whole.height)
     x = min(max(best.x + (best.width - width) // 2, 0), whole.width - width)
     y = min(max(best.y + (best.height - height) // 2, 0), whole.height - height)
     return Box(x, y, width, height)
 
 
-def thumbnail(picture: Picture) -> tuple[Array, Array, Array, Array]:
-    """The grey light at evenly spread pixels, which of those are hidden, and their rows and columns."""
-    rows, columns = (_spread(length - 1, min(length, _THUMBNAIL_SIDE)) for length in picture.values.shape[:2])
-    light, cover = picture.decode(picture.values[rows[:, None], columns])
-    hidden = np.zeros(light.shape[1:], bool) if cover is None else cover <= 0.25 * cover.max()
-    grey = np.where(hidden, 0, light).mean(0)
-    return grey, hidden, rows, columns
-
-
-def read_patches(picture: Picture, binning: int = 1) -> Array:
-    """N×C×H×W light of the most detailed parts, with `binning`² pixels averaged into one."""
+def binned_light(picture: Picture, boxes: Sequence[Box], binning: int = 1) -> Array:
+    """N×C×H×W light, with `binning`² pixels averaged into one. `binning` is a power of 2."""
     patches = []
-    for box in _whole_boxes(picture, SIDE * binning, max(_PATCHES // binning, 8)):
+    for box in boxes:
         width, height = (length // binning * binning for length in box[2:])
-        light = picture.light(Box(box.x, box.y, width, height), SIDE // 2)
+        light = picture.light(Box(box.x, box.y, width, height), 64)
         for _ in range(binning.bit_length() - 1):
             light = light[:, ::2] + light[:, 1::2]
             light = (light[:, :, ::2] + light[:, :, 1::2]) / 4
         patches.append(light)
-    # The rim of a blown highlight is sharper than the blur.
-    unblown = [light for light in patches if not (np.abs(light - 1) < 1e-6).any()]
-    return np.stack(unblown if len(unblown) >= 0.7 * len(patches) else patches)
-
-
-def _whole_boxes(picture: Picture, side: int, count: int) -> list[Box]:
-    """Smaller squares, if only those fit between the holes, whose rims would pass for sharp detail."""
-    for attempt in (side, side // 2, side // 4):
-        boxes = detailed_boxes(picture, attempt, count)
-        _, cover = picture.decode(picture.cropped(boxes[0]).values)
-        if cover is None or np.mean(cover == 0) < 0.001:
-            return boxes
-    return detailed_boxes(picture, side, count)
+    return np.stack(patches)
 
 
 def _spread(last: int, count: int) -> Array:
@@ -99,12 +142,6 @@ def _span_means(plane: Array, rows: tuple[Array, Array], columns: tuple[Array, A
     return plane
 
 
-def _detail(grey: Array) -> Array:
-    """Slope without its square, so that many small edges outweigh one strong one."""
-    padded = np.pad(grey, 2, "symmetric")
-    return np.hypot(padded[4:, 2:-2] - padded[:-4, 2:-2], padded[2:-2, 4:] - padded[2:-2, :-4])
-
-
 def _border(grey: Array) -> Array:
     """A scanner's black border or a pasted margin. Its edge did not pass through the same blur."""
     border = np.zeros(grey.shape, bool)
@@ -118,8 +155,8 @@ def _border(grey: Array) -> Array:
     return border
 
 
-def _prefer(detail: Array, clear: Array, enough: int) -> Array:
+def _prefer(detail: Array, clear: Array, enough: int, otherwise: Array | float) -> Array:
     """Rule out the patches that are not `clear`, if enough of the others hold detail."""
     if np.count_nonzero(clear & (detail > 0.15 * detail.max())) >= enough:
-        return np.where(clear, detail, -1)
+        return np.where(clear, detail, otherwise)
     return detail

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..passes.fourier import frequencies
+from ..fourier import frequencies
 from .spectrum import mean_power, transform
 
 _BINS_PER_PIXEL = 4

@@ -5,37 +5,49 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Box
-from ..blur import Blur
+from ..blur import Gaussian
 from ..errors import ArgumentError
+from ..options import Hints
 from ..pixels.picture import Picture
 from .estimate import measure
 from .features import fit_feature
-from .patches import detailed_boxes, thumbnail
+from .patches import Overview
 from .profile import straight_profile
-from .result import Estimate
+from .result import GIVEN_DOUBT, Estimate
 
 _FEATURE_SIDE = 256
 _SMALLEST_SIDE = 6
+NO_HINTS = Hints()
 
 
-def measure_in(picture: Picture, region: Box | None) -> Estimate:
+def measure_in(picture: Picture, region: Box | None, hints: Hints = NO_HINTS) -> Estimate:
     """The blur of `region`, or of everything, with the noise of the whole picture."""
     if region is None:
-        return measure(picture)
+        return measure(picture, hints)
     if not region.area or region.overlap(picture.box) != region:
         size = "{}×{}".format(*picture.box[2:])
         raise ArgumentError(f"the region {','.join(map(str, region))} must lie within the {size} picture.")
-    part, grain = picture.cropped(region), measure(picture).grain
-    if min(region.width, region.height) >= _SMALLEST_SIDE:
-        grey = part.light(detailed_boxes(part, _FEATURE_SIDE, 1)[0]).mean(0)
-        profile = straight_profile(grey, min(grain.total_light, 0.05)) if np.ptp(grey) > 1e-5 else None
-        if profile and (feature := fit_feature(profile, *_extremes(picture))):
-            return Estimate(Blur(feature.sigma, feature.sigma), feature.confidence, grain, feature.name)
-    found = measure(part)
-    return replace(found, grain=grain) if found.blur else found
-
-
-def _extremes(picture: Picture) -> list[float]:
-    """The darkest and the brightest light of the whole picture, specks apart."""
-    overview, hidden, _, _ = thumbnail(picture)
-    return np.percentile(overview[~hidden | hidden.all()], [0.5, 99]).tolist()
+    part, whole = (
+        picture.cropped(region),
+        measure(picture, Hints("gaussian", field="even", negative=hints.negative)),
+    )
+    if min(region.width, region.height) >= _SMALLEST_SIDE and hints.shape in ("auto", "gaussian"):
+        grey = part.light(Overview(part).best_boxes(_FEATURE_SIDE, 1)[0]).mean(0)
+        profile = straight_profile(grey, min(whole.grain.total_light, 0.05)) if np.ptp(grey) > 1e-5 else None
+        if profile and (feature := fit_feature(profile, *Overview(picture).percentiles(0.5, 99))):
+            blur = Gaussian(feature.sigma, feature.sigma)
+            return replace(
+                whole, blur=blur, confidence=feature.confidence, feature=feature.name, doubt=GIVEN_DOUBT
+            )
+    found = measure(part, hints._replace(field="even"))
+    if not found.blur or not whole.blur:
+        return found
+    tone = replace(found.tone, black=whole.tone.black, white=whole.tone.white)
+    # The threshold must be told the noise as the blurred part shows it, if that is large enough to tell.
+    grain = whole.grain.with_detail_of(
+        found.grain, noise_too=min(region.width, region.height) >= _FEATURE_SIDE // 2
+    )
+    has_moved_alone = not found.blur.is_round and whole.blur.widest < 0.3 * found.blur.widest
+    return replace(
+        found, grain=grain, tone=tone, turn=whole.turn, confined=region if has_moved_alone else None
+    )

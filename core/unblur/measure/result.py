@@ -1,24 +1,16 @@
 """What a measurement finds."""
 
-import math
 from dataclasses import dataclass
 
+from ..arrays import Array, Box, Turn
 from ..blur import Blur
-from .screen import Peaks
+from ..field import Field
+from ..grain import Grain
+from ..pixels.tone import Tone
 
-
-@dataclass(frozen=True)
-class Grain:
-    """The noise, and the picture's own detail to weigh it against. The defaults suit a clean page."""
-
-    levels: float = 0.5  # in one channel, in 8-bit levels
-    growth: float = 0.0  # `levels` goes as (stored value + 0.1) to this power
-    value: float = 0.7  # the stored value, with white at 1, at which `levels` holds
-    light: float = 0.002  # in grey light, at the frequencies that a correction boosts
-    total_light: float = math.inf  # `levels` in light, where that is known
-    brightness: float = 0.5  # of the measured parts, in grey light
-    contrast: float = 0.1  # their standard deviation
-    screen: Peaks = ()
+# The relative error to expect in the response of a blur that the user gives, or that a feature shows.
+GIVEN_DOUBT = 0.06
+_PLAIN_TONE, _NO_TURN = Tone(), Turn()
 
 
 @dataclass(frozen=True)
@@ -26,12 +18,19 @@ class Estimate:
     """How blurred and how noisy a picture is.
 
     Where the picture holds no evidence, the sizes are None and the confidence is 0.
+    Where the blur varies, they are those of the sharpest part.
     """
 
     blur: Blur | None
     confidence: float
     grain: Grain
     feature: str | None = None  # "hatching", "line" or "edge", where a region held one
+    field: Field | None = None
+    tone: Tone = _PLAIN_TONE
+    doubt: float = GIVEN_DOUBT
+    turn: Turn = _NO_TURN  # that lays the picture and its mirror images down alike
+    unexplained: bool = False  # it looks shaken, but no one kernel fits
+    confined: Box | None = None  # to a thing that moved in a sharp picture
 
     @property
     def size(self) -> float | None:
@@ -46,17 +45,27 @@ class Estimate:
     @property
     def size_x(self) -> float | None:
         """R along the rows."""
-        return Blur(self.blur.sigma_x, self.blur.sigma_x, self.blur.disc).size if self.blur else None
+        return self.blur.size_along(0) if self.blur else None
 
     @property
     def size_y(self) -> float | None:
         """R down the columns."""
-        return Blur(self.blur.sigma_y, self.blur.sigma_y, self.blur.disc).size if self.blur else None
+        return self.blur.size_along(90) if self.blur else None
 
     @property
     def shape(self) -> str | None:
-        """Either "gaussian" or "disc"."""
-        return ("disc" if self.blur.disc else "gaussian") if self.blur else None
+        """One of "gaussian", "disc", "motion" and "shake"."""
+        return self.blur.shape if self.blur else None
+
+    @property
+    def angle(self) -> float | None:
+        """In degrees, rising to the right, along which the blur is stretched. None if it is round."""
+        return self.blur.direction if self.blur else None
+
+    @property
+    def kernel(self) -> Array | None:
+        """How the blur spreads one pixel of a sharp picture: a square array whose sum is 1."""
+        return self.blur.kernel.copy() if self.blur else None
 
     @property
     def noise(self) -> float:

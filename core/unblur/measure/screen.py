@@ -3,17 +3,19 @@
 import numpy as np
 
 from ..arrays import Array, box_mean
+from ..grain import Peaks
 
-Peaks = tuple[tuple[float, float], ...]
-
-_LOWEST_FREQUENCY = 0.07
+_LOWEST_FREQUENCY, _FINE_FREQUENCY = 0.07, 0.17
 _LATTICE_HEIGHT = np.log(15)
 _PEAK_HEIGHT = np.log(5)
 _MOST_PEAKS = 40
 
 
-def find_screen(power: Array, shape: tuple[int, ...]) -> Peaks:
-    """The (down, across) frequencies of the screen's peaks, in ± pairs. Hatching alone gives none."""
+def find_screen(power: Array, shape: tuple[int, ...], is_likely: bool) -> Peaks:
+    """The (down, across) frequencies of the screen's peaks, in ± pairs. Hatching alone gives none.
+
+    Rows of type or of scales make a coarse lattice too, so that counts only where a screen `is_likely`.
+    """
     height, width = shape[-2:]
     log_power = np.log(_whole_plane(power, width))
     points = np.stack(np.meshgrid(np.fft.fftfreq(height), np.fft.fftfreq(width), indexing="ij"), -1)
@@ -30,7 +32,7 @@ def find_screen(power: Array, shape: tuple[int, ...]) -> Peaks:
         [box_mean(log_power, 5)[top], *(log_power[tuple(at.T)] for at in beside)], 0
     )
 
-    strong = peaks[heights > _LATTICE_HEIGHT]
+    strong = peaks[(heights > _LATTICE_HEIGHT) & (is_likely | (np.hypot(*peaks.T) > _FINE_FREQUENCY))]
     quarter_turn = strong[:, ::-1] * (1, -1)
     if not np.any(np.abs(strong[:, None] - quarter_turn).max(2, initial=0) < 1.6 / min(height, width)):
         return ()

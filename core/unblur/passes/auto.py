@@ -1,191 +1,201 @@
-"""The `auto` method: sharpening passes with a threshold between them.
-
-Each pass inverts the blur as far as the noise allows. The threshold then keeps the slopes that stand
-out of the noise, and the next pass is drawn towards those. (This is ADMM on total variation.)
-The result is the input plus an unsharp mask made from that clean picture, so grain is neither
-multiplied nor wiped away.
-"""
+"""The `auto` method: sharpening passes, and a threshold that decides where each is trusted."""
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, clipped
-from ..blur import Blur
-from ..measure.result import Grain
-from .colour import colour_change, hold_channels, tints
-from .fourier import backward, filtered, forward, frequencies
-from .guards import Bounds, agreement, find_bounds, restraint, significance
-from .neighbourhood import local_mean
-from .threshold import SlopeThreshold
-from .tiles import Offset
+from ..arrays import Array, Turn, clipped, singles
+from ..grain import Grain
+from ..pixels.tone import LIGHT, Tone, from_lightness
+from .bounds import Near, hold
+from .calm import busyness
+from .evidence import STEPS, Evidence, gather_evidence, unfolded
+from .offers import Inversion, Offers
+from .place import Place
+from .threshold import MARGIN, shares
 
-# How strongly a pass is drawn to the bounds, relative to the slopes.
-_BOUNDS_PULL = 0.7
-_COLOUR_DAMPING = 5.0
 # Light, relative to the picture's brightness, below which a pixel's own value is mostly noise.
 _NEARLY_BLACK = 0.02
-_NOTCH_WIDTH = 0.03  # cycles a pixel
-_EDGE_RADIUS = 2.6  # in σ
-_SLIGHT_SIGMA = 0.95
-_TEXTURE_RADIUS = 7  # pixels
-# The first pass may be bolder than the rest, since a threshold follows it.
-_FIRST_DAMPING = 0.3
-# How closely the threshold follows the noise from shadows to highlights.
+# How closely the slopes' threshold follows the noise from shadows to highlights.
 _FOLLOWING = 0.8
+_EDGE_RADIUS = 2.6  # in σ
+# The threshold sees this far round a pixel, with the means in its evidence.
+_SEEN = 2 * MARGIN + 12
+_PIXELS, _CELLS = ((..., slice(rim, -rim), slice(rim, -rim)) for rim in (_SEEN, _SEEN // 2))
+_LONGEST_ECHO, _NOTCHED = 150, 16
+_LEAST_NOISE = 0.0006
 
 
 @dataclass(frozen=True)
 class AutoPasses:
     """The passes for one blur and grain.
 
-    damping: holds back the frequencies that noise has drowned.
-    threshold: slopes below this, in light a pixel, are noise.
-    floor: the share of its light that a pixel keeps at least.
+    doubt: the relative error to expect in the blur's response.
+    turn: the threshold works on the picture turned so, since it does not treat all directions quite alike.
     """
 
-    blur: Blur
+    inversion: Inversion
     grain: Grain
-    damping: float
-    threshold: float
-    floor: float
-    count: int
+    tone: Tone
+    doubt: float
+    turn: Turn
 
     @property
-    def reach(self) -> int:
-        """Where the influence has died away to less than a level. A disc's echoes carry further."""
-        spread = math.hypot(16 * max(self.blur.sigma_x, self.blur.sigma_y, 0.8), 26 * self.blur.disc)
-        return math.ceil(spread) + 4 + 16 * bool(self.grain.screen)
+    def count(self) -> int:
+        return self.inversion.count
 
-    def apply(self, light: Array, offset: Offset) -> Array:
-        filters, radius = _filters(self, light.shape[1:]), self._radius
-        source = _tapered(light, self.reach // 2)
+    @cached_property
+    def reach(self) -> int:
+        """Where the influence has died away to less than a level."""
+        blur = self.inversion.blur
+        spread = 30 * blur.widest if blur.echoes else max(12 * blur.widest, 1.2 * blur.reach)
+        spread = max(min(spread, _LONGEST_ECHO), 2 * blur.reach * blur.echoes)
+        return math.ceil(max(spread + 12, _SEEN + 8) / 4) * 4 + _NOTCHED * bool(self.grain.screen)
+
+    def apply(self, light: Array, place: Place) -> Array:
+        upright, place = self._upright, place.turned(self.turn, light.shape)
+        spanned = np.ascontiguousarray(self.turn.apply(self.tone.spanned(light)))
+        groups = np.split(spanned, len(light)) if self.grain.colourful else [spanned]
+        change = np.zeros_like(spanned)
+        for planes, out in zip(groups, np.split(change, len(groups)), strict=True):
+            upright._correct(planes, place, out)
         if self.grain.screen:
-            source = filtered(source, filters.notches)
-        grey = source.sum(0) / len(light)
-        noise = self._local_noise(grey)
-        bounds = find_bounds(grey, radius, noise, self.floor)
-        sharp = self._clean_picture(grey, bounds, noise, filters)
-        mask, trust = self._guarded_mask(grey, sharp, bounds, noise, filters)
-        if len(light) == 1:
-            result = light + mask
-        else:
-            tint = tints(light, _NEARLY_BLACK * self.grain.brightness)
-            result = colour_change(source, tint, filters.colour, noise, radius)
-            result *= trust
-            result += tint * mask
-            result += light
-            hold_channels(result, light, tint, bounds, radius)
+            change = upright.inversion.without_screen(change)
+        change *= np.float32(self.tone.white - self.tone.black)
+        result = light + self.turn.back.apply(change)
         np.copyto(result, light, where=clipped(light))
         return result
 
     def response(self, down: Array, across: Array) -> Array:
-        blur = self.blur.response(down, across)
-        mask = (1 - blur) * blur / (blur**2 + self.damping * _roughness(down, across))
-        return 1 + mask * _notches(self.grain, down, across)
+        return self.inversion.response(down, across)
 
-    def describe(self) -> str:
-        return f"{self.count} edge-minding passes" + ", sparing the halftone screen" * bool(self.grain.screen)
+    @property
+    def noise(self) -> float:
+        """In lightness."""
+        return max(self.grain.boosted, _LEAST_NOISE)
+
+    @cached_property
+    def facts(self) -> Array:
+        """What the threshold is told of the whole picture."""
+        blur, grain, tone = self.inversion.blur, self.grain, self.tone
+        logs = np.log([blur.widest / 2, blur.finest, self.noise * 170, self.doubt * 10, self.count / 5])
+        colouring = np.log(np.clip(255 * grain.boosted / max(grain.levels, 0.1), 0.2, 5))
+        flags = [
+            blur.echoes,
+            not blur.is_round,
+            bool(grain.screen),
+            1 - tone.power,
+            tone.edited,
+            tone.negative,
+        ]
+        return singles([*logs.clip(-3, 3), colouring, np.log(self.inversion.damping * 300) / 2, *flags])
+
+    def evidence(self, light: Array, place: Place, part: tuple[slice, slice]) -> tuple[Array, Evidence]:
+        """What the blur mixed in this `part` of C×H×W light, and the evidence on it."""
+        mixed, blur = self.tone.mixed(light), self.inversion.blur
+        source = _tapered(
+            mixed, min(self.reach // 2, self.reach - _SEEN - _NOTCHED * bool(self.grain.screen))
+        )
+        outside = blown = None
+        if blur.echoes:
+            down, across = place.positions(light.shape)
+            outside, blown = (
+                (np.abs(down) > 1)[:, None] | (np.abs(across) > 1),
+                (clipped(light) & (light > 0)).max(0),
+            )
+            outside, blown = (outside, blown) if outside.any() or blown.any() else (None, None)
+        offers = self.inversion.offers(source, self._local_noise(light), outside, blown)
+        offers = Offers(*(None if planes is None else planes[(..., *part)] for planes in offers))  # type: ignore[arg-type]
+        mixed = mixed[(..., *part)]
+        return mixed, gather_evidence(mixed, offers, self.noise, self._radius, self.tone)
+
+    def busyness(self, light: Array) -> Array:
+        return busyness(light, self.noise, self.inversion.blur.sigma)
+
+    def _correct(self, light: Array, place: Place, change: Array) -> None:
+        seen = self._on_the_grid(place.down, light.shape[1]), self._on_the_grid(place.across, light.shape[2])
+        busy = self.busyness(light[(..., *seen)])[_CELLS]
+        if not busy.any():
+            return
+        mixed, found = self.evidence(light, place, seen)
+        around = slice(_SEEN // 2 - MARGIN, MARGIN - _SEEN // 2)
+        weights = shares(found.signs[around, :, around], self.facts) * busy[:, None]
+        added, out = self._added_to_grey(found, weights[:, :-2]), change[(..., *seen)][_PIXELS]
+        colour, grey_change = found.offers.colour, found.offers.grey_change
+        if colour is not None and grey_change is not None:
+            # A colour pass adds what it does to each channel, less the part of that which follows grey.
+            for number, share in enumerate(_doubled(weights[:, -2:].swapaxes(0, 1))):
+                grey = share * grey_change[number][_PIXELS]
+                added -= grey
+                for plane, hue in zip(out, colour[number], strict=True):
+                    plane += share * hue[_PIXELS] + grey
+        out += added if found.tint is None else added * found.tint[_PIXELS]
+        if colour is not None and self.inversion.blur.is_round:
+            self._hold_channels(out, mixed)
+        if self.tone.power != LIGHT:
+            out[...] = self.tone.light(mixed[_PIXELS] + out) - self.tone.light(mixed[_PIXELS])
+
+    def _added_to_grey(self, found: Evidence, weights: Array) -> Array:
+        steps, before = found.steps[_CELLS[1], ..., _CELLS[2]], found.plane[_PIXELS]
+        step = unfolded(np.einsum("rskc,rskc->rkc", steps, weights.reshape(len(steps), STEPS, 4, -1)))
+        if self.inversion.blur.is_round:
+            floor, ceiling = found.near.bounds(self.noise, self._spilt)
+            hold(step, before, floor[_PIXELS], ceiling[_PIXELS])
+        return self.tone.mixed(from_lightness(before + step)) - self.tone.mixed(from_lightness(before))
+
+    def _hold_channels(self, change: Array, mixed: Array) -> None:
+        """At half the size, which is enough against fringes."""
+        for plane, source in zip(change, mixed, strict=True):
+            cells = source[::2] + source[1::2]
+            cells = (cells[:, ::2] + cells[:, 1::2]) / 4
+            noise = self.noise * self.tone.per_lightness(self.tone.light(cells))
+            floor, ceiling = Near.of(cells, self._radius // 2 + 1).bounds(noise, self._spilt)
+            hold(plane, source[_PIXELS], _doubled(floor[_CELLS]), _doubled(ceiling[_CELLS]))
+
+    def _on_the_grid(self, start: float, length: int) -> slice:
+        """What the threshold sees of a tile. Its cells lie on one grid round the picture's centre."""
+        margin = self.reach - _SEEN - _NOTCHED * bool(self.grain.screen)
+        first = margin - math.floor(start + margin + 0.01) % 4
+        return slice(first, first + (length - first - margin + 3) // 4 * 4)
+
+    def _local_noise(self, light: Array) -> Array:
+        """In what the blur mixed, and relative to the noise at the picture's usual brightness."""
+        relative = np.abs(light.sum(0)) * np.float32(1 / len(light) / self.grain.brightness) + _NEARLY_BLACK
+        # Noise that is even in sRGB levels goes as light to the power 0.58.
+        power = _FOLLOWING * (0.58 + self.grain.growth / 2.2 + self.tone.power - 1)
+        return (np.maximum(relative, 0.15) if power < 0 else relative) ** np.float32(power)
 
     @property
     def _radius(self) -> int:
         """How far the blur visibly spreads an edge."""
-        return math.ceil(_EDGE_RADIUS * self.blur.widest + 0.5)
+        return min(math.ceil(_EDGE_RADIUS * self.inversion.blur.widest + 0.5), 12)
 
-    def _clean_picture(self, grey: Array, bounds: Bounds, noise: Array, filters: "_Filters") -> Array:
-        threshold = SlopeThreshold(self.threshold / self.grain.light * noise)
-        spectrum = forward(grey)
-        sharp, anchored = backward(spectrum * filters.first, grey.shape), spectrum * filters.data
-        overshoot = np.zeros_like(grey)
-        for _ in range(self.count - 1):
-            pull = threshold.pull(sharp)
-            overshoot += sharp
-            bounded = bounds.hold(overshoot)
-            overshoot -= bounded
-            bounded -= overshoot
-            bounded *= _BOUNDS_PULL
-            pull += bounded
-            spectrum = forward(pull)
-            spectrum *= filters.pull
-            spectrum += anchored
-            sharp = backward(spectrum, grey.shape)
-        return bounds.hold(sharp)
+    @cached_property
+    def _spilt(self) -> float:
+        kernel, beyond = self.inversion.blur.kernel, max(self.inversion.blur.reach - self._radius, 0)
+        return max(float(kernel[:beyond].sum()), float(kernel[:, :beyond].sum()), 0)
 
-    def _guarded_mask(
-        self, grey: Array, sharp: Array, bounds: Bounds, noise: Array, filters: "_Filters"
-    ) -> tuple[Array, Array]:
-        """What to add to grey, and how far the blur explains each place."""
-        reblurred = filtered(sharp[None], filters.blur)[0]
-        mask, wide = sharp - reblurred, max(self._radius, _TEXTURE_RADIUS)
-        power = local_mean(mask * mask, (self._radius + 2) // 3)
-        detail = local_mean((grey - local_mean(grey, wide)) ** 2, wide)
-        # Coloured noise is strong where the passes boost, but leaves no more residual than its total.
-        residual_noise = noise * min(self.grain.total_light / self.grain.light, 1)
-        trust = agreement(grey - reblurred, detail, residual_noise, self._radius)
-        # Undoing a slight blur boosts noise little, so a smaller correction already counts.
-        mask *= trust * significance(power, noise * min(self.blur.widest / _SLIGHT_SIGMA, 1) ** 2)
-        mask *= restraint(local_mean(power, wide), detail, noise, self.grain.contrast)
-        np.maximum(mask, np.minimum(bounds.floor - grey, 0), out=mask)
-        return np.minimum(mask, np.maximum(bounds.ceiling - grey, 0), out=mask), trust
-
-    def _local_noise(self, grey: Array) -> Array:
-        """Noise that is even in sRGB levels goes as light to the power 0.58."""
-        relative = np.abs(grey) / self.grain.brightness + _NEARLY_BLACK
-        return self.grain.light * relative ** (_FOLLOWING * (0.58 + self.grain.growth / 2.2))
+    @cached_property
+    def _upright(self) -> "AutoPasses":
+        turn, inversion = self.turn, self.inversion
+        screen = turn.points(inversion.screen)
+        return replace(
+            self, inversion=replace(inversion, blur=inversion.blur.turned(turn), screen=screen), turn=Turn()
+        )
 
 
-class _Filters(NamedTuple):
-    notches: Array
-    blur: Array
-    first: Array
-    data: Array
-    pull: Array
-    colour: Array
-
-
-@lru_cache(maxsize=2)
-def _filters(passes: AutoPasses, shape: tuple[int, int]) -> _Filters:
-    down, across = frequencies(shape)
-    blur = passes.blur.response(down, across)
-    damped = passes.damping * _roughness(down, across)
-    total = blur**2 + damped + passes.damping * _BOUNDS_PULL
-    responses = (
-        _notches(passes.grain, down, across),
-        blur,
-        blur / (blur**2 + _FIRST_DAMPING * damped),
-        blur / total,
-        passes.damping / total,
-        (1 - blur) * blur / (blur**2 + _COLOUR_DAMPING * damped),
-    )
-    return _Filters(*(response.astype(np.complex64) for response in responses))
-
-
-def _notches(grain: Grain, down: Array, across: Array) -> Array:
-    """Hides a halftone screen from the passes, which would boost it into moiré."""
-
-    def bell(offset: Array) -> Array:
-        return np.exp(-0.5 * (np.sin(np.pi * offset) / np.pi / _NOTCH_WIDTH) ** 2)
-
-    response = np.ones((len(down), len(across)))
-    for peak_down, peak_across in grain.screen:
-        response *= 1 - np.outer(bell(down - peak_down), bell(across - peak_across))
-    return response
-
-
-def _tapered(light: Array, width: int) -> Array:
+def _tapered(planes: Array, width: int) -> Array:
     """Fades a tile's rim to its mean, since a jump where the FFT wraps round would ring inwards."""
     ramp = (np.arange(width, dtype=np.float32)[:, None] + 0.5) / width
     ramp -= np.sin(2 * np.pi * ramp) / (2 * np.pi)
-    result, mean = light.copy(), light[:, ::4, ::4].mean((1, 2), keepdims=True)
+    result, mean = planes.copy(), planes[:, ::4, ::4].mean((1, 2), keepdims=True)
     for turns in range(4):
         rim = np.rot90(result, turns, (1, 2))[:, :width]
         rim[...] = mean + (rim - mean) * ramp
     return result
 
 
-def _roughness(down: Array, across: Array) -> Array:
-    """The power that taking slopes gives each frequency."""
-    return 4 * np.sin(np.pi * down[:, None]) ** 2 + 4 * np.sin(np.pi * across) ** 2
+def _doubled(cells: Array) -> Array:
+    return cells.repeat(2, -1).repeat(2, -2)

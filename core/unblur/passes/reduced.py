@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, clipped
-from .tiles import Offset, Passes
-
-_LEAST_SHARE = 0.1
+from ..pixels.tone import from_lightness, to_lightness
+from .place import Place
+from .tiles import Passes
 
 
 @dataclass(frozen=True)
@@ -26,24 +26,22 @@ class ReducedPasses:
     def reach(self) -> int:
         return (self.passes.reach + 3) * self.factor
 
-    def apply(self, light: Array, offset: Offset) -> Array:
+    def apply(self, light: Array, place: Place) -> Array:
         # The reduced pixels lie on one grid round the picture's centre, whatever the tile.
-        down, across = (-start % self.factor for start in offset)
+        down, across = (-start % self.factor for start in place[:2])
         small = _reduced(_reduced(light, down, self.factor), across, self.factor)
-        change = (self.passes.apply(small, offset) - small).swapaxes(1, 2)
+        place = Place(*(length / self.factor for length in place.moved(down, across)))
+        # In lightness, so that grain stays as faint where the picture turns darker.
+        change = (to_lightness(self.passes.apply(small, place)) - to_lightness(small)).swapaxes(1, 2)
         change = _enlarged(change, across, self.factor, light.shape[2]).swapaxes(1, 2)
         result = _enlarged(change, down, self.factor, light.shape[1])
-        np.maximum(result, (_LEAST_SHARE - 1) * np.abs(light), out=result)
-        result *= ~clipped(light)
-        result += light
-        return result
+        kept = (result == 0) | clipped(light)
+        result += to_lightness(light)
+        return np.where(kept, light, from_lightness(result))
 
     def response(self, down: Array, across: Array) -> Array:
         within = np.outer(np.abs(down) * self.factor <= 0.5, np.abs(across) * self.factor <= 0.5)
         return np.where(within, self.passes.response(down * self.factor, across * self.factor), 1)
-
-    def describe(self) -> str:
-        return self.passes.describe()
 
 
 def _cubic(distance: float) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from .tiles import Offset
+from .place import Place
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class SharpenPasses:
     def _weight(self) -> float:
         return self.sharpness / (100 - self.sharpness)
 
-    def apply(self, light: Array, offset: Offset) -> Array:
+    def apply(self, light: Array, place: Place) -> Array:
         result = light.copy()
         width = light.shape[2]
         # In a flattened plane every step is one contiguous sweep; the rows meet only in the margin.
@@ -38,9 +38,6 @@ class SharpenPasses:
     def response(self, down: Array, across: Array) -> Array:
         neighbours = np.outer(1 + 2 * np.cos(2 * np.pi * down), 1 + 2 * np.cos(2 * np.pi * across)) - 1
         return (1 + self._weight * (1 - neighbours / 8)) ** self.count
-
-    def describe(self) -> str:
-        return f"Sharpen {self.sharpness:.0f} × {self.count}"
 
 
 def _second_difference(values: Array, step: int) -> Array:

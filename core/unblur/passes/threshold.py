@@ -1,62 +1,80 @@
-"""The threshold between two passes, which tells the slopes of edges from those of noise.
+"""The learned threshold, which decides for each pixel how far each pass is trusted.
 
-Planes are handled flattened, so that every step is one contiguous sweep. Rows then meet at their
-ends, which lie in the tile's margin.
+A small network gives only the shares of a blend, so all detail comes from the passes.
+`python -m unblur_lab.fit_threshold` rebuilds its weights. Arrays are rows × values × columns.
 """
 
+from pathlib import Path
+
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
-from ..arrays import Array
+from ..arrays import Array, load_weights
+from .evidence import STEPS
+
+WEIGHTS = Path(__file__).with_name("threshold.npz")
+SHARES = 4 * STEPS + 2
+# The network loses this many cells at each side.
+MARGIN = 6
+# The layers that are told the facts of the whole picture.
+INFORMED = ("in", "down")
+# Few enough rows to stay in the cache.
+_ROWS = 8
 
 
-class SlopeThreshold:
-    """Shortens each slope by a threshold, down to nothing. Being gradual, that leaves no visible step.
+def shares(signs: Array, facts: Array) -> Array:
+    """Of each step for each pixel, and of the two colour passes for each cell. The sides must be even."""
+    weights = load_weights(WEIGHTS)
+    hidden = np.maximum(weights["facts"] @ facts + weights["facts bias"], 0)
+    # max(x + bias, 0) is max(x, -bias) + bias. That last addition is left `owed` to the next layer's bias.
+    owed: dict[str, Array] = {}
 
-    What it cuts off in one pass it carries into the next (Peaceman-Rachford splitting), so real edges
-    get their height back.
-    """
+    def layer(name: str, values: Array, *debtors: str, skip: bool = False) -> Array:
+        bias = weights[f"{name} bias"] + (weights[f"{name} facts"] @ hidden if name in INFORMED else 0)
+        for debt in (owed[debtor] for debtor in debtors):
+            bias += weights[name] @ np.tile(debt, weights[name].shape[1] // len(debt))
+        owed[name] = bias
+        return _layer(values, weights[name], None if name == "out" else -bias[:, None], skip)
 
-    def __init__(self, threshold: Array) -> None:
-        self._width, flat = threshold.shape[1], threshold.ravel()
-        # Row 0 is the step from each pixel to the one below, row 1 to the one on its right.
-        self._slopes, self._length, self._carried = np.zeros((3, 2, flat.size), np.float32)
-        self._threshold = 2 * flat + self._differences(flat)
-        self._least = 0.5 * self._threshold
-        self._first = True
+    fine = layer("fine", layer("in", signs), "in")
+    rows, width, columns = fine.shape
+    coarse = np.empty((rows // 2, 2, 2, width, columns // 2), np.float32)
+    for side in range(2):
+        coarse[:, :, side] = fine[..., side::2].reshape(rows // 2, 2, width, -1)
+    coarse = layer("down", coarse.reshape(rows // 2, 4 * width, -1), "fine")
+    coarse = layer("coarse", coarse, "down", skip=True)
+    coarse = layer("coarser", coarse, "down", "coarse", skip=True)
+    coarse = layer("up", coarse, "down", "coarse", "coarser")
+    coarse += owed["up"][:, None]
+    both = np.empty((rows - 8, width, columns - 8), np.float32)
+    for side in range(2):
+        both.reshape(len(coarse), 2, width, -1)[..., side::2] = coarse.reshape(len(coarse), 2, 2, width, -1)[
+            :, :, side
+        ]
+    both += fine[4:-4, :, 4:-4]
+    found = layer("out", layer("last", both, "fine"), "last")
+    found += owed["out"][:, None]
+    return found
 
-    def pull(self, plane: Array) -> Array:
-        """The plane whose spectrum draws the next pass towards the slopes that `plane` should have."""
-        slopes = self._differences(plane.ravel())
-        if not self._first:
-            slopes *= 2
-            slopes -= self._carried
-        self._first = False
-        share = np.maximum(self._lengths(slopes), self._least, out=self._length)
-        np.divide(self._threshold, share, out=share)
-        np.subtract(1, share, out=share)
-        down, across = np.multiply(slopes, share, out=self._carried)
 
-        pull = -down
-        pull -= across
-        pull[self._width :] += down[: -self._width]
-        pull[1:] += across[:-1]
-        return pull.reshape(plane.shape)
-
-    def _differences(self, flat: Array) -> Array:
-        width = self._width
-        np.subtract(flat[width:], flat[:-width], out=self._slopes[0, :-width])
-        np.subtract(flat[1:], flat[:-1], out=self._slopes[1, :-1])
-        self._slopes[0, -width:] = self._slopes[1, -1] = 0
-        return self._slopes
-
-    def _lengths(self, slopes: Array) -> Array:
-        """Each step is paired with the mean of the four that cross it, so that flips commute."""
-        width, length = self._width, self._length
-        length[:, :width] = length[:, -width:] = 0
-        for crossing, target in ((slopes[1], length[0, 1:-width]), (slopes[0], length[1, width:-1])):
-            pairs = crossing[:-1] + crossing[1:]
-            np.add(pairs[:-width], pairs[width:], out=target)
-        length *= 0.25
-        length *= length
-        length += np.square(slopes, out=self._carried)
-        return np.sqrt(length, out=length)
+def _layer(values: Array, weights: Array, floor: Array | None, skip: bool) -> Array:
+    """Over 1×1 or 3×3 cells, with weights ordered column, row, value. `skip` adds the input."""
+    rows, width, columns = values.shape
+    lost, stacked = 0 if weights.shape[1] == width else 2, values
+    if lost:
+        # Three rows lie one after another in memory, so a view stacks them with no copy.
+        stacked = as_strided(values, (rows - 2, 3 * width, columns), (4 * width * columns, 4 * columns, 4))
+    first, *others = (np.ascontiguousarray(part) for part in np.split(weights, lost + 1, 1))
+    result = np.empty((rows - lost, len(weights), columns - lost), np.float32)
+    spare = np.empty_like(result[:_ROWS])
+    floor = None if floor is None else floor.repeat(columns - lost, 1)
+    for top in range(0, len(result), _ROWS):
+        source, target = stacked[top : top + _ROWS], result[top : top + _ROWS]
+        np.matmul(first, source[..., : columns - lost], out=target)
+        for shift, part in enumerate(others, 1):
+            target += np.matmul(part, source[..., shift : shift + columns - lost], out=spare[: len(target)])
+        if floor is not None:
+            np.maximum(target, floor, out=target)
+        if skip:
+            target += values[top + 1 : top + 1 + len(target), :, 1:-1]
+    return result

@@ -8,37 +8,14 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import Array, Box
+from ..fourier import quick_length
 from ..pixels.picture import Picture
+from .place import Place
 
 Progress = Callable[[float], None]
-# Where a tile's first pixel lies, down and across from the picture's centre.
-Offset = tuple[float, float]
 
-# Sides that the FFT is quick on.
-_SIDES = (
-    32,
-    48,
-    64,
-    96,
-    128,
-    160,
-    192,
-    256,
-    320,
-    384,
-    480,
-    640,
-    768,
-    960,
-    1280,
-    1536,
-    1920,
-    2560,
-    3840,
-    5120,
-)
 # The side to use for a reach: small tiles fit the cache, and large ones waste less on margins.
-_REACHES, _WANTED_SIDES = (12, 26, 54, 137), (256, 384, 384, 960)
+_REACHES, _WANTED_SIDES = (12, 26, 32, 100, 160), (256, 384, 512, 576, 640)
 _WORK_BYTES_PER_PIXEL = 130
 _WORK_BYTES = 250_000_000
 
@@ -53,13 +30,11 @@ class Passes(Protocol):
     def reach(self) -> int:
         """How far one pixel's influence extends. `apply` may spoil a margin of this width."""
 
-    def apply(self, light: Array, offset: Offset) -> Array:
+    def apply(self, light: Array, place: Place) -> Array:
         """The filtered C×H×W light, as a new array."""
 
     def response(self, down: Array, across: Array) -> Array:
         """The filter function on the grid of these frequencies."""
-
-    def describe(self) -> str: ...
 
 
 def cores() -> int:
@@ -86,16 +61,21 @@ def run_passes(
     wanted, reach = box or picture.box, passes.reach
     result = np.empty((wanted.height, wanted.width, picture.values.shape[2]), picture.values.dtype)
     width, height = (_tile_side(length, reach, side) for length in picture.box[2:])
-    middle_x, middle_y = ((length - 1) / 2 for length in picture.box[2:])
 
     def work(tile: Box) -> Box:
         padded, part = tile.grown(reach), tile.overlap(wanted)
         light = picture.light(padded, reach)
         inside = (slice(None), *part.within(padded))
         with np.errstate(over="ignore", invalid="ignore"):
-            filtered = passes.apply(light, (padded.y - middle_y, padded.x - middle_x))[inside]
+            filtered = passes.apply(light, Place.of(padded, picture.box))[inside]
             if strength != 1:
                 filtered = light[inside] + np.float32(strength) * (filtered - light[inside])
+            if picture.alpha:
+                # A faint pixel was filtered with its neighbours' colour, and keeps its own.
+                own = picture.decode(picture.cropped(part).values)[0]
+                filtered = own + (filtered - light[inside]) / (
+                    1 + np.square(300 * (own - light[inside])).sum(0)
+                )
         picture.store(filtered, part, result[part.within(wanted)])
         return part
 
@@ -117,7 +97,7 @@ def _tile_side(length: int, reach: int, side: int) -> int:
     """The side of a tile with its margins, no larger than the picture needs."""
     wanted = side or max(int(np.interp(reach, _REACHES, _WANTED_SIDES)), 3 * reach)
     needed = min(max(wanted, 2 * reach + 1), length + 2 * reach)
-    return next((quick for quick in _SIDES if quick >= needed), needed)
+    return quick_length(needed)
 
 
 def _grid(box: Box, width: int, height: int) -> Iterator[Box]:

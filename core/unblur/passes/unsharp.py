@@ -9,8 +9,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..blur import gaussian_response
-from .fourier import filtered, frequencies
-from .tiles import Offset
+from ..fourier import filtered, frequencies
+from .place import Place
 
 
 class Mask(NamedTuple):
@@ -33,7 +33,7 @@ class UnsharpPasses:
     def reach(self) -> int:
         return math.ceil(5 * math.hypot(*(mask.radius for mask in self.masks))) + 1
 
-    def apply(self, light: Array, offset: Offset) -> Array:
+    def apply(self, light: Array, place: Place) -> Array:
         change = filtered(light, _change_response(self, light.shape[1:]))
         if self.threshold:
             change *= np.abs(change) >= self.threshold
@@ -46,10 +46,6 @@ class UnsharpPasses:
             blurred = np.outer(gaussian_response(radius, down), gaussian_response(radius, across))
             response *= 1 + amount * (1 - blurred)
         return response
-
-    def describe(self) -> str:
-        masks = ", ".join(f"(radius {radius:.2f}, amount {amount:.2f})" for radius, amount in self.masks)
-        return f"Unsharp Mask {masks}"
 
 
 @lru_cache(maxsize=2)

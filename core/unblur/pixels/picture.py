@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, Box, white_of
+from ..arrays import Array, Box, Turn, white_of
 from ..errors import ArgumentError
 from .curve import Curve
 from .holes import fill_holes, fill_margin
@@ -49,6 +49,9 @@ class Picture:
 
     def cropped(self, box: Box) -> "Picture":
         return replace(self, values=self.values[box.within(self.box)])
+
+    def turned(self, turn: Turn) -> "Picture":
+        return replace(self, values=np.moveaxis(turn.apply(np.moveaxis(self.values, 2, 0)), 0, 2))
 
     def light(self, box: Box, reach: int = 8) -> Array:
         """The C×H×W light of `box`, mirrored past the borders, with holes filled `reach` pixels deep."""

@@ -1,11 +1,9 @@
 """Fit Unsharp Masks, in frequency space, to the inverse of a blur."""
 
-from dataclasses import astuple
-
 import numpy as np
 
 from ..arrays import Array
-from ..blur import OWN_SIGMA, Blur
+from ..blur import Blur, kernel_response
 from ..passes.unsharp import Mask, UnsharpPasses
 
 DEFAULT_PASSES = 2
@@ -28,12 +26,14 @@ def fitted_masks(blur: Blur, noise: float, passes: int) -> UnsharpPasses:
     Without the cap the fit would send the radii to 0 and the amounts to infinity.
     """
     # The fit's valley is flat, so the last digits of its input would move it visibly.
-    blur, noise = Blur(*(float(f"{value:.3g}") for value in astuple(blur))), round(noise, 2)
+    blur, noise = blur.scaled(float(f"{blur.size:.3g}") / blur.size), round(noise, 2)
     count, most = passes or DEFAULT_PASSES, np.log(gain_cap(noise))
     # Even steps in log frequency, since pictures hold about equal power in each octave.
     frequency = np.geomspace(0.1, 1, 48) * min(0.5, 3 / blur.size)
-    removable, zero = blur.beyond(OWN_SIGMA), np.zeros(1)
-    blurred = np.stack([removable.response(frequency, zero)[:, 0], removable.response(zero, frequency)[0]])
+    rows, columns = (
+        kernel_response(kernel, np.zeros(1), frequency)[0] for kernel in (blur.kernel, blur.kernel.T)
+    )
+    blurred = np.round([rows, columns], 3)
 
     def cost(candidates: Array) -> Array:
         radius, gain = np.exp(candidates[:, 0, :, None]), np.exp(candidates[:, 1, :, None])

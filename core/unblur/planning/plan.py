@@ -2,23 +2,30 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, Box
-from ..blur import Blur
+from ..blur import Blur, Gaussian
+from ..field import Field
 from ..measure.result import Estimate
 from ..options import Settings
 from ..passes.tiles import Passes, Progress, run_passes
+from ..passes.zoned import ZonedPasses
 from ..pixels.picture import Picture
+from . import words
 from .auto import auto_passes
 from .masks import fitted_masks
 from .recipe import DEFAULT_PASSES, recipe_passes, sharpness_for
+from .steering import steered
 
 _VISIBLE_NOISE = 6.0  # levels
-_UNSURE = 0.55
-_SHARP_TO_SOFT = (0.5, 0.7)  # σ
+_HOPELESS, _UNSURE = 0.15, 0.4
+_SHARP_TO_SOFT = (0.52, 0.7)  # σ
+# A smaller share of a correction than this cannot be seen.
+_LEAST_STRENGTH, _LEAST_SOFTNESS = 0.004, 0.15
 
 
 @dataclass(frozen=True)
@@ -31,10 +38,28 @@ class Plan:
     passes: Passes | None
     strength: float
 
+    @cached_property
+    def _steered(self) -> tuple[Estimate, bool]:
+        return steered(self.estimate, self.settings)
+
+    @property
+    def used(self) -> Estimate:
+        """The estimate, with what the user said in its place."""
+        return self._steered[0]
+
+    @property
+    def field(self) -> Field | None:
+        return self.used.field
+
     @property
     def blur_size(self) -> float | None:
-        """The R that is used."""
-        return self.settings.blur_size or self.estimate.size
+        """The R that is used. Where the blur varies, that of the sharpest part."""
+        return self.settings.blur_size or self.used.size
+
+    @property
+    def blur_range(self) -> list[float] | None:
+        """The least and the most R, where the blur varies."""
+        return [self.blur.size, self.blur.size * self.field.most] if self.blur and self.field else None
 
     @property
     def sharpness(self) -> float | None:
@@ -45,36 +70,35 @@ class Plan:
     @property
     def summary(self) -> str:
         """What was found, in plain words."""
-        if not self.blur_size:
-            return "No evidence of blur: too little detail to measure"
-        noise = self.estimate.noise
-        amount = "low" if noise < 2 else "moderate" if noise < 5 else "high"
-        feature = None if self.settings.blur_size else self.estimate.feature
-        source = f" (from the {feature})" if feature else ""
-        return f"Blur size {self.blur_size:.1f} px{source}, sharpness {self.sharpness:.0f}, {amount} noise"
+        return words.summary(self.used, self._steered[1], self._is_sharp)
+
+    @property
+    def details(self) -> str:
+        """The noise, and Young's S."""
+        return words.details(self.used, self.sharpness)
 
     @property
     def action(self) -> str:
         """What will be done, in plain words."""
-        if not self.passes:
-            return "left unchanged" + ", being sharp already" * bool(self.blur and self.settings.strength)
-        return self.passes.describe() + (f" at strength {self.strength:.2g}" if self.strength != 1 else "")
+        is_sharp = self._is_sharp and bool(self.settings.strength)
+        return words.action(self.passes, self.settings.strength, is_sharp, bool(self.used.grain.screen))
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons why the result may disappoint."""
-        found = []
-        if self.passes and self.settings.method == "sharpen":
+        found, method = [], self.settings.method
+        if self.blur and not self.blur.is_round and method != "auto":
+            found.append(words.cannot_undo(method, self.blur))
+        if self.passes and method == "sharpen":
             frequency = np.linspace(0, 0.5, 33)
             gain = float(np.sqrt(np.mean(self.response(frequency, frequency) ** 2)))
             # No file is cleaner than its rounding.
-            if gain > 2 and gain * max(self.estimate.noise, 0.3) > _VISIBLE_NOISE:
-                found.append(
-                    f"Sharpen multiplies the noise {gain:.0f} times here. The method auto keeps it down."
-                )
-        if self.passes and not self.settings.blur_size and self.estimate.confidence < _UNSURE:
-            milder = "" if self.settings.method == "sharpen" else ", so the correction is milder"
-            found.append(f"The estimate is unsure{milder}. Check the result, or give the blur size.")
+            if gain > 2 and gain * max(self.used.noise, 0.3) > _VISIBLE_NOISE:
+                found.append(words.multiplies_noise(gain))
+        if self.used.unexplained:
+            found.append(words.UNEXPLAINED)
+        elif self.passes and not self._steered[1] and self.estimate.confidence < _UNSURE:
+            found.append(words.unsure(is_milder=method != "sharpen"))
         return tuple(found)
 
     def response(self, down: Array, across: Array) -> Array:
@@ -85,9 +109,13 @@ class Plan:
 
     def curves(self) -> dict[str, list[float]]:
         """Contrast against frequency along a row: the blur, the correction, and their product."""
-        frequency, row = np.linspace(0, min(0.5, 3.5 / (self.blur_size or 1)), 80), np.zeros(1)
-        blur = self.blur.response(row, frequency)[0] if self.blur else np.ones_like(frequency)
-        correction = self.response(row, frequency)[0]
+        frequency, row = (
+            np.linspace(0, min(0.5, 3.5 / (self.blur_range or [self.blur_size or 1])[-1]), 80),
+            np.zeros(1),
+        )
+        widest = self.blur.scaled(self.field.most) if self.blur and self.field else self.blur
+        blur = along_a_row(widest.response(row, frequency)) if widest else np.ones_like(frequency)
+        correction = along_a_row(self.response(row, frequency))
         found = {"frequency": frequency, "blur": blur, "correction": correction, "product": blur * correction}
         return {name: values.tolist() for name, values in found.items()}
 
@@ -96,16 +124,20 @@ class Plan:
         return {
             "blur_size": self.blur_size,
             "sigma": self.blur.sigma if self.blur else None,
-            "blur_size_x": self.settings.blur_size or self.estimate.size_x,
-            "blur_size_y": self.settings.blur_size or self.estimate.size_y,
-            "shape": "gaussian" if self.settings.blur_size else self.estimate.shape,
+            "blur_size_x": self._size_along(0),
+            "blur_size_y": self._size_along(90),
+            "shape": self.used.shape,
+            "angle": self.used.angle,
+            "length": self.blur.length if self.blur else None,
+            "blur_range": self.blur_range,
             "feature": self.estimate.feature,
-            "noise": self.estimate.noise,
+            "noise": self.used.noise,
             "confidence": self.estimate.confidence,
             "sharpness": self.sharpness,
             "method": self.settings.method,
             "passes": self.passes.count if self.passes else 0,
             "summary": self.summary,
+            "details": self.details,
             "action": self.action,
             "warnings": list(self.warnings),
         }
@@ -120,35 +152,76 @@ class Plan:
         threads: int = 0,
     ) -> Array:
         """The restored H×W×C values of `box`, or of the whole picture. See `run_passes`."""
-        if self.passes:
+        box, confined = box or picture.box, self.estimate.confined
+        if self.passes and not confined:
             return run_passes(
                 picture, self.passes, self.strength, box, progress=progress, deliver=deliver, threads=threads
             )
-        unchanged = picture.cropped(box or picture.box).values.copy()
+        values = picture.cropped(box).values.copy()
+        if self.passes and confined and (part := box.overlap(confined)).area:
+            # Its sharp surroundings would echo far into it, so they count as lying beyond the border.
+            within = part._replace(x=part.x - confined.x, y=part.y - confined.y)
+            values[part.within(box)] = run_passes(
+                picture.cropped(confined),
+                self.passes,
+                self.strength,
+                within,
+                progress=progress,
+                threads=threads,
+            )
         if deliver:
-            deliver(unchanged)
-        return unchanged
+            deliver(values)
+        return values
+
+    def _size_along(self, angle: float) -> float | None:
+        if self.blur and self.blur.direction is not None:
+            return self.blur.size_along(angle)
+        return self.blur_size
+
+    @property
+    def _is_sharp(self) -> bool:
+        return bool(self.blur and not self.field and not self._steered[1] and not _softness(self.blur))
+
+
+def along_a_row(response: Array) -> Array:
+    """The one row of a filter function, without the phase that a lopsided blur gives it."""
+    return np.abs(response[0]) if np.iscomplexobj(response) else response[0]
 
 
 def make_plan(estimate: Estimate, settings: Settings) -> Plan:
-    blur = Blur.of_size(float(settings.blur_size)) if settings.blur_size else estimate.blur
-    undone, strength, count = blur, float(settings.strength), int(settings.passes)
-    if blur and not settings.blur_size and settings.method != "sharpen":
-        undone, strength = _cautious(blur, strength, estimate.confidence)
-    passes: Passes | None
-    if not undone or not strength:
-        passes = None
-    elif settings.method == "sharpen":
-        passes = recipe_passes(undone.size, count)
-    elif settings.method == "unsharp":
-        passes = fitted_masks(undone, estimate.noise, count)
-    else:
-        passes = auto_passes(undone, estimate.grain, count)
-    return Plan(settings, estimate, blur, passes, strength)
+    used, is_given = steered(estimate, settings)
+    blur, strength = used.blur, float(settings.strength)
+    if not blur or strength < _LEAST_STRENGTH:
+        return Plan(settings, estimate, blur, None, strength)
+    if used.field and isinstance(blur, Gaussian):
+        blurs = {zone: used.field.blur_in(zone, blur) for zone in used.field.zones()}
+        zones = {zone: found for zone in blurs if (found := _passes_for(blurs[zone], used, settings, False))}
+        return Plan(settings, estimate, blur, ZonedPasses(used.field, zones) if zones else None, strength)
+    passes, share = _passes_for(blur, used, settings, is_given) or (None, 0.0)
+    return Plan(settings, estimate, blur, passes, strength * share)
 
 
-def _cautious(blur: Blur, strength: float, confidence: float) -> tuple[Blur, float]:
-    """Leave a sharp picture alone. Where unsure, undo less: too little does no harm, and too much rings."""
+def _passes_for(
+    blur: Blur, used: Estimate, settings: Settings, is_given: bool
+) -> tuple[Passes, float] | None:
+    """The passes for one blur, and the share of their correction to use."""
+    count, share = int(settings.passes), 1.0
+    if settings.method != "auto" and not blur.is_round:
+        return None
+    if settings.method == "sharpen":
+        return recipe_passes(blur.size, count), share
+    if not is_given:
+        # Where unsure, undo less: too little does no harm, and too much rings.
+        doubt = float(np.interp(used.confidence, (_HOPELESS, _UNSURE), (1, 0))) ** 2
+        blur, share = blur.scaled(1 - 0.4 * doubt * (not blur.echoes)), _softness(blur) * (1 - 0.5 * doubt)
+    if not share:
+        return None
+    if settings.method == "unsharp":
+        return fitted_masks(blur, used.noise, count), share
+    return auto_passes(blur, used, count), share
+
+
+def _softness(blur: Blur) -> float:
+    """0 for a sharp picture, which is left alone, and 1 for a soft one."""
     softness = float(np.interp(blur.widest, _SHARP_TO_SOFT, (0, 1)))
-    doubt = float(np.interp(confidence, (0.25, _UNSURE), (1, 0))) ** 2
-    return blur.scaled(1 - 0.4 * doubt), strength * softness * (1 - 0.5 * doubt)
+    return softness if softness >= _LEAST_SOFTNESS else 0.0

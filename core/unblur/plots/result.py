@@ -1,4 +1,4 @@
-"""The figure of `--plot`: before and after at 100%, a row trace, and the filter curves."""
+"""The figure of `--plot`: before and after at 100%, a row trace, the filter curves, and the blur itself."""
 
 from pathlib import Path
 from typing import Any
@@ -39,25 +39,39 @@ class ResultPlot:
             _for_display(picture, values) for values in (picture.cropped(box).values, plan.run(picture, box))
         )
         row = int(np.abs(np.diff(before.mean(2)[:, :_TRACE_LENGTH])).sum(1).argmax())
-        self._figure.suptitle(f"{plan.summary}\n{plan.action}", fontsize=11)
+        self._figure.suptitle(f"{plan.summary}; {plan.action}\n{plan.details}", fontsize=11)
         for left, title, view in ((30, "Before", before), (570, "After", after)):
             axes = self._axes(left, 350, box.width, box.height, f"{title}, 100%")
             axes.imshow(view, interpolation="none")
             axes.set_axis_off()
             axes.plot(-8, row, ">", color=PRODUCT, clip_on=False, scalex=False, scaley=False)
 
-        trace = self._axes(70, 55, 470, 240, f"Row {box.y + row}")
+        trace = self._axes(70, 55, 360, 240, f"Row {box.y + row}")
         for label, view, colour in (("before", before, BEFORE), ("after", after, AFTER)):
             levels = 255 * view[row, :_TRACE_LENGTH].mean(1)
             trace.plot(box.x + np.arange(len(levels)), levels, color=colour, label=label, linewidth=1.2)
         trace.set(xlabel="column", ylabel="sRGB level")
         trace.legend(loc="lower right", fontsize=9)
-        draw_curves(self._axes(630, 55, 460, 240, "Contrast against frequency"), plan)
+        draw_curves(self._axes(490, 55, 330, 240, "Contrast against frequency"), plan)
+        self._draw_blur(picture, plan)
 
     def save(self) -> None:
         if self._figure.axes:
             with whole_file(self._path) as file:
                 self._figure.savefig(file, format=self._format, dpi=_DPI)
+
+    def _draw_blur(self, picture: Picture, plan: Plan) -> None:
+        if plan.blur and plan.field:
+            axes = self._axes(870, 55, 220, 240, "Blur size across the picture")
+            extent = (0, picture.box.width, picture.box.height, 0)
+            shown = axes.imshow(plan.blur.size * plan.field.ratios, extent=extent, interpolation="bilinear")
+            axes.set(xticks=[], yticks=[])
+            self._figure.colorbar(shown, ax=axes, label="px")
+        elif plan.blur:
+            edge = plan.blur.reach + 0.5
+            axes = self._axes(870, 55, 220, 240, "One blurred point")
+            axes.imshow(np.sqrt(plan.blur.kernel.clip(0)), cmap="gray", extent=(-edge, edge, -edge, edge))
+            axes.set(xlabel="px")
 
     def _axes(self, left: int, bottom: int, width: int, height: int, title: str) -> Any:
         axes = self._figure.add_axes((left / _WIDTH, bottom / _HEIGHT, width / _WIDTH, height / _HEIGHT))

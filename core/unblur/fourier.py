@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from .arrays import Array
 
 
 def frequencies(shape: tuple[int, ...]) -> tuple[Array, Array]:
@@ -27,3 +27,21 @@ def filtered(planes: Array, response: Array) -> Array:
         spectrum *= response
         target[...] = backward(spectrum, source.shape)
     return result
+
+
+def quick_length(least: int) -> int:
+    """The next length that the FFT is quick on."""
+    return min(odd << max(-(-least // odd) - 1, 1).bit_length() for odd in (1, 3, 5, 9, 15))
+
+
+def kernel_spectrum(kernel: Array, shape: tuple[int, ...]) -> Array:
+    """What a kernel multiplies `forward`'s result by."""
+    plane = np.zeros(shape[-2:], np.float32)
+    offsets = np.arange(len(kernel)) - len(kernel) // 2
+    np.add.at(plane, np.ix_(offsets % shape[-2], offsets % shape[-1]), kernel * np.sqrt(plane.size))
+    return forward(plane)
+
+
+def roughness(down: Array, across: Array) -> Array:
+    """The power that taking slopes gives each frequency."""
+    return 4 * np.sin(np.pi * down[:, None]) ** 2 + 4 * np.sin(np.pi * across) ** 2

@@ -1,0 +1,135 @@
+"""Choose between the shapes. Each that the reading finds likely proposes a candidate, and the picture judges.
+
+A Gaussian stands unless another explains the gaps in the spectrum clearly better, all over the picture:
+a wrong kernel is far worse than none.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..blur import Blur, Gaussian
+from ..options import Hints
+from ..pixels.tone import EDITED, LIGHT, Tone
+from .patches import Overview
+from .reading import Reading
+from .shapes.disc import propose_disc
+from .shapes.gaussian import propose_gaussian
+from .shapes.motion import propose_motion
+from .shapes.shake import unbroken_share
+from .trial import Candidate, Trial
+
+# Below the first chance a shape is not tried.
+_WORTH_A_TRY, _SURE = 0.13, 0.8
+# The gain that a shape needs (see `Fit`) at those two chances.
+_NEEDED_GAIN = (0.2, 0.06)
+_CLEAR_GAIN = 0.3
+_NEEDED_LEAD = 0.17
+_SHARP_SIGMA, _SHAKEN_SIGMA, _WIDE_SIGMA = 0.75, 1.3, 6.5
+
+
+class Choice(NamedTuple):
+    blur: Blur
+    confidence: float
+    doubt: float  # the relative error to expect in its response
+    tone: Tone
+    unexplained: bool = False
+
+
+def choose_blur(overview: Overview, reading: Reading, tone: Tone, hints: Hints) -> Choice:
+    gaussian, is_told = propose_gaussian(reading), hints.shape != "auto"
+    plain = Choice(gaussian, reading.confidence, reading.misfit, tone)
+    if hints.shape == "gaussian" or (gaussian.long < _SHARP_SIGMA and not is_told):
+        return plain
+    side, has_moved = min(overview.picture.box[2:]), reading.moved > _SURE
+    binning = 1 if gaussian.short < _WIDE_SIGMA else 2 if gaussian.short < 2 * _WIDE_SIGMA else 4
+    binning = binning if side > 100 * binning else 1
+    found = _other_shape(overview, reading, tone, hints, binning)
+    if not found and has_moved and gaussian.long > _WIDE_SIGMA and side > 500 * binning:
+        # A long shake reads far shorter than it is.
+        found = _other_shape(overview, replace(reading, sigma=1.7 * reading.sigma), tone, hints, 2 * binning)
+    if not found and has_moved and gaussian.long > _SHAKEN_SIGMA:
+        return Choice(
+            gaussian, min(reading.confidence, 0.2), max(reading.misfit, 0.3), tone, unexplained=True
+        )
+    return found or plain
+
+
+def _other_shape(
+    overview: Overview, reading: Reading, tone: Tone, hints: Hints, binning: int
+) -> Choice | None:
+    gaussian, is_told = propose_gaussian(reading).scaled(1 / binning), hints.shape != "auto"
+    # A kernel that is sought in light comes out badly if that is wrong. The other way round, much less so.
+    is_doubtful = reading.moved > _SURE and tone.power == LIGHT and reading.tones[0] < 0.7
+    trial = Trial(overview, gaussian, replace(tone, power=EDITED) if is_doubtful else tone, binning)
+    if is_told:
+        best: Candidate | None = _told_candidate(
+            trial, gaussian, hints._replace(size=hints.size and hints.size / binning)
+        )
+    else:
+        best = _best_candidate(trial, gaussian, reading)
+    if best and not hints.negative:
+        before, trial = trial, trial.in_likeliest_tone(best.blur, reading.tones[0])
+        if best.blur.shape == "shake" and (before.tone.power == LIGHT) != (trial.tone.power == LIGHT):
+            best = trial.free_kernel()
+    if not best or not (is_told or best.blur.is_round or trial.holds_everywhere(best.blur)):
+        return None
+    confidence = np.interp(best.gain, (0, 0.1, 0.4), (0.5, 0.7, 0.95))
+    doubt = np.interp(best.gain, (0.05, 0.5), (0.12, 0.08) if best.blur.shape == "shake" else (0.09, 0.04))
+    return Choice(best.blur.scaled(binning), float(confidence), float(doubt), trial.tone)
+
+
+def _told_candidate(trial: Trial, gaussian: Gaussian, hints: Hints) -> Candidate:
+    if hints.shape == "shake":
+        return trial.free_kernel()
+    if hints.shape == "disc":
+        disc, fit = propose_disc(trial.gaps, gaussian.sigma)
+        return Candidate(disc, fit.gain)
+    streak, fit = propose_motion(trial.gaps, hints.angle, hints.size)
+    return Candidate(streak, fit.gain)
+
+
+def _best_candidate(trial: Trial, gaussian: Gaussian, reading: Reading) -> Candidate | None:
+    chances, found = reading.optics, []
+    if chances["disc"] > _WORTH_A_TRY:
+        disc, fit = propose_disc(trial.gaps, gaussian.sigma)
+        if 0.75 < disc.size / gaussian.size < 1.35 and fit.gain > _needed(chances["disc"]):
+            found.append(Candidate(disc, fit.gain))
+    if reading.moved > _WORTH_A_TRY:
+        streak, fit = propose_motion(trial.gaps)
+        if streak.widest > 0.5 * gaussian.long and fit.gain > _needed(reading.moved) + 0.04:
+            found.append(Candidate(streak, fit.gain))
+    best = max(found, key=lambda candidate: candidate.gain, default=None)
+    if not _is_worth_a_search(reading, best):
+        return best
+    shake = trial.free_kernel()
+    # It has far more freedom than the others, so it must do better.
+    if (
+        shake.gain < (best.gain + 0.03 if best else _NEEDED_GAIN[1])
+        or shake.blur.widest < 0.4 * gaussian.long
+    ):
+        return best
+    if reading.moved > 0.95:
+        return shake
+    # JPEG and a subject's own pattern leave gaps too, so an unlikely shake must also be one path,
+    # and restore well.
+    is_plausible = unbroken_share(shake.blur.kernel) > 0.85 and not trial.is_striped()
+    return (
+        shake if is_plausible and trial.lead(shake.blur, gaussian) + 0.7 * shake.gain > _NEEDED_LEAD else best
+    )
+
+
+def _is_worth_a_search(reading: Reading, best: Candidate | None) -> bool:
+    """A free kernel takes long to find."""
+    if best:
+        return reading.optics["shake"] > (0.4 if best.gain > _CLEAR_GAIN else _WORTH_A_TRY) or (
+            reading.moved > _SURE and best.gain < _CLEAR_GAIN
+        )
+    # A shake that loops reads as a disc, or as a wide blur of uncertain size.
+    may_loop = reading.optics["disc"] > _SURE or (reading.sigma > 2.5 and reading.confidence < _SURE)
+    return may_loop or reading.moved > _SURE or reading.optics["shake"] > _WORTH_A_TRY
+
+
+def _needed(chance: float) -> float:
+    return float(np.interp(chance, (_WORTH_A_TRY, _SURE), _NEEDED_GAIN))

@@ -1,0 +1,34 @@
+"""The kernel that a picture of one blurred point shows."""
+
+import numpy as np
+
+from ..arrays import Array, box_mean
+from ..errors import ArgumentError
+from ..options import MAX_KERNEL_SIDE, check_kernel
+from ..pixels.picture import Picture
+from .shapes.shake import centred
+
+
+def kernel_of_point(picture: Picture) -> Array:
+    """The point may be light on dark or dark on light. What lies along the rim is the ground."""
+    if max(picture.box[2:]) > MAX_KERNEL_SIDE:
+        raise ArgumentError(
+            f"the kernel is too large: it must be at most {MAX_KERNEL_SIDE} pixels a side, not "
+            f"{picture.box.width}×{picture.box.height}. Crop or select closer round the blurred point."
+        )
+    light, cover = picture.decode(picture.values)
+    if not np.isfinite(light).all():
+        check_kernel(light.sum(0))
+    grey = light.mean(0, dtype=np.float64) * (1 if cover is None else cover)
+    rim = np.concatenate([grey[0], grey[-1], grey[:, 0], grey[:, -1]])
+    # A kernel that was cropped tightly has no ground to speak of.
+    ground = 0.0 if np.mean(rim == 0) > 0.25 else float(np.median(rim))
+    noise = 1.5 * float(np.median(np.abs(rim - ground))) if ground else 0.0
+    grey -= ground
+    grey *= 1 if grey.max() >= -grey.min() else -1
+    lit = (grey > noise) & (box_mean(grey, 1) > 1.5 * noise) | (grey > 6 * noise)
+    if grey.max() <= 6 * noise + 1e-6:
+        raise ArgumentError(
+            "the kernel is empty: nothing in it stands out. Take one blurred point on an even ground."
+        )
+    return centred(grey * lit)

@@ -1,0 +1,37 @@
+"""Find where a picture holds nothing but noise. Such places stay exactly as they are, and cost nothing."""
+
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Array, singles
+from ..pixels.tone import to_lightness
+from .neighbourhood import local_mean
+
+# The power of the detail, in units of the noise's, at which the correction sets in and is whole.
+_CALM, _BUSY = 2.2, 4.0
+_AROUND = 7  # cells
+
+
+def busyness(light: Array, noise: float, sigma: float) -> Array:
+    """For each 2×2 cell of C×H×W light: 0 where it is calm, and 1 where it holds detail."""
+    cells = light[:, ::2] + light[:, 1::2]
+    cells = to_lightness((cells[:, :, ::2] + cells[:, :, 1::2]) / 4)
+    radius = 1 if sigma < 1.8 else 3
+    bands = [plane - local_mean(plane, radius) if sigma < 1.2 else _band(plane, radius) for plane in cells]
+    power = (sum(bands) / len(bands)) ** 2
+    if len(bands) > 1:
+        power = np.maximum(power, sum(band * band for band in bands) / (3 * len(bands)))
+    expected = (noise / 2) ** 2 * _noise_gain(radius, sigma < 1.2)
+    return ((local_mean(singles(power), _AROUND) / np.float32(expected) - _CALM) / (_BUSY - _CALM)).clip(0, 1)
+
+
+def _band(plane: Array, radius: int) -> Array:
+    smooth = local_mean(plane, 1)
+    return smooth - local_mean(smooth, radius)
+
+
+@cache
+def _noise_gain(radius: int, finest: bool) -> float:
+    point = np.pad(np.ones((1, 1), np.float32), 16)
+    return float(np.square(point - local_mean(point, radius) if finest else _band(point, radius)).sum())

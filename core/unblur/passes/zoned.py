@@ -1,0 +1,63 @@
+"""Follow a field: each zone runs its own passes, on just its part of the tile."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from ..field import Field, Zone
+from ..fourier import quick_length
+from .place import Place
+from .tiles import Passes
+
+
+@dataclass(frozen=True, eq=False)
+class ZonedPasses:
+    """`zones` holds the passes and their strength, for each zone that has any."""
+
+    field: Field
+    zones: dict[Zone, tuple[Passes, float]]
+
+    @property
+    def widest(self) -> Passes:
+        return self.zones[max(self.zones, key=lambda zone: zone.level)][0]
+
+    @property
+    def count(self) -> int:
+        return self.widest.count
+
+    @cached_property
+    def reach(self) -> int:
+        return max(passes.reach for passes, _ in self.zones.values())
+
+    def apply(self, light: Array, place: Place) -> Array:
+        result, reach = light.copy(), self.reach
+        for zone, share in self.field.shares(*(part[reach:-reach] for part in place.positions(light.shape))):
+            if zone not in self.zones:
+                continue
+            passes, strength = self.zones[zone]
+            used = [np.flatnonzero(share.any(axis))[[0, -1]] + (reach, reach + 1) for axis in (1, 0)]
+            rows, columns = (
+                _around(ends, passes.reach, n) for ends, n in zip(used, light.shape[1:], strict=True)
+            )
+            part = np.ascontiguousarray(light[:, rows, columns])
+            change = passes.apply(part, place.moved(rows.start, columns.start)) - part
+            (top, bottom), (left, right) = used
+            change = change[
+                :, top - rows.start : bottom - rows.start, left - columns.start : right - columns.start
+            ]
+            share = np.float32(strength) * share[top - reach : bottom - reach, left - reach : right - reach]
+            result[:, top:bottom, left:right] += share * change
+        return result
+
+    def response(self, down: Array, across: Array) -> Array:
+        """Where the blur is widest."""
+        return self.widest.response(down, across)
+
+
+def _around(ends: Array, margin: int, length: int) -> slice:
+    """These and their margins, and as many more as make the FFT quick."""
+    wanted = min(quick_length(int(ends[1] - ends[0]) + 2 * margin), length)
+    first = min(int(ends[0]) - margin, length - wanted)
+    return slice(first, first + wanted)

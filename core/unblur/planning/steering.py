@@ -1,0 +1,53 @@
+"""Put what the user said of the blur in place of what was measured."""
+
+from dataclasses import replace
+
+from ..blur import Blur, Gaussian
+from ..measure.result import GIVEN_DOUBT, Estimate
+from ..measure.shapes.disc import Disc
+from ..measure.shapes.motion import SIZE_PER_LENGTH, Motion
+from ..measure.shapes.shake import Shake, centred
+from ..options import Settings, check_kernel
+from ..pixels.tone import NEGATIVE
+
+# A size this close to the measured one is the measured one, as a dialog has rounded it.
+_SAME_SIZE = 0.005, 0.051
+
+
+def steered(found: Estimate, settings: Settings) -> tuple[Estimate, bool]:
+    """The estimate to go by, and whether its size is the user's."""
+    if settings.noise is not None:
+        found = replace(found, grain=found.grain.with_levels(float(settings.noise)))
+    if settings.negative:
+        found = replace(found, tone=replace(found.tone, power=NEGATIVE, edited=0.0, negative=1.0))
+    if settings.field == "even":
+        found = replace(found, field=None)
+    size, blur = float(settings.blur_size), found.blur
+    if settings.kernel is not None:
+        blur = Shake(centred(check_kernel(settings.kernel)))
+        blur = blur.scaled(size / blur.size) if size else blur
+        return replace(found, blur=blur, field=None, doubt=GIVEN_DOUBT / 2, unexplained=False), True
+    if settings.blur:
+        return replace(found, blur=settings.blur, field=None, doubt=GIVEN_DOUBT, unexplained=False), True
+    if not size:
+        return found, False
+    if blur and settings.shape in ("measured", blur.shape) and settings.angle is None:
+        if abs(size - blur.size) <= max(_SAME_SIZE[0] * size, _SAME_SIZE[1]):
+            return found, False
+        if settings.shape == "measured":
+            return replace(found, blur=blur.scaled(size / blur.size)), True
+    blur = _of_size(settings.hints.shape, size, blur, settings.angle)
+    return replace(found, blur=blur, field=None, doubt=GIVEN_DOUBT, unexplained=False), True
+
+
+def _of_size(shape: str, size: float, measured: Blur | None, angle: float | None) -> Blur:
+    if shape == "disc":
+        return Disc.of_size(size)
+    if shape == "motion":
+        streak = measured if isinstance(measured, Motion) else Motion(1, 0)
+        return replace(
+            streak, travel=size / SIZE_PER_LENGTH, angle=streak.angle if angle is None else angle % 180
+        )
+    if measured and measured.shape == shape:
+        return measured.scaled(size / measured.size)
+    return Gaussian.of_size(size)

@@ -1,0 +1,158 @@
+"""Fit the network that reads the blur from the clues: python -m unblur_lab.fit_reading"""
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from unblur.blur import SKIRT_SPREAD, core_variance
+from unblur.measure import reading
+from unblur.measure.reading import all_patches, each_patch
+
+from .answers import ANGLES, FREQUENCIES, true_sigmas
+from .fitting import Weights, descend, fit_arguments, save_weights
+from .reading_cases import PATCHES, all_cases
+
+_WIDTH, _BATCH, _JITTER = 128, 96, 0.15
+_FREQUENCIES, _ANGLES = torch.tensor(FREQUENCIES).float(), torch.tensor(ANGLES).float()
+_WAVES = torch.stack([torch.cos(2 * _ANGLES), torch.sin(2 * _ANGLES)])
+_SKIRTS = np.linspace(-reading.SKIRT_LIMIT, reading.SKIRT_LIMIT, 50)
+_CORE_POLYNOMIAL = np.polyfit(_SKIRTS, np.log(core_variance(_SKIRTS)), 7).tolist()
+# No Gaussian is right for a camera that moved, so those scans count less.
+_OPTICS_WEIGHTS = torch.tensor([{"motion": 0.3, "shake": 0.3}.get(name, 1.0) for name in reading.OPTICS])
+Batch = dict[str, Tensor]
+
+
+def main() -> None:
+    arguments = fit_arguments(__doc__, scenes=1500, turns=2200, steps=4500)
+    found = all_cases(arguments.folder, arguments.seed, arguments.scenes, arguments.turns)
+    found["sigmas"] = np.array([true_sigmas(response) for response in found["response"]], np.float32)
+    cases = {name: torch.from_numpy(values) for name, values in found.items()}
+    scaling = _scaling(cases)
+    weights = _new_weights(len(scaling["mean"]))
+    held_out = cases["scene"] % 10 == 0
+    fitted = torch.nonzero(~held_out)[:, 0]
+
+    def loss() -> Tensor:
+        batch = _batch(cases, fitted[torch.randint(len(fitted), (_BATCH,))], scaling, least=1)
+        return _loss(weights, batch | {"rows": batch["rows"] + _JITTER * torch.randn_like(batch["rows"])})
+
+    descend(weights, loss, arguments.steps, rate=3e-3, decay=0.2)
+    with torch.no_grad():
+        batch = _batch(cases, torch.nonzero(held_out)[:, 0], scaling, least=PATCHES)
+        outputs = all_patches(weights, each_patch(weights, batch["rows"])[0], batch["present"])
+        error = (outputs[:, reading.SIGMA] - batch["log sigma"]).abs()
+        _calibrate_confidence(weights, outputs[:, reading.SURE], error < 0.15)
+        for number, name in enumerate(reading.OPTICS):
+            own = batch["optics"] == number
+            named = (outputs[own, reading.OPTICS_AT].argmax(1) == number).float().mean()
+            print(f"Held out, {name}: R off by {error[own].median():.1%} at the median; {named:.0%} named")
+    save_weights(reading.WEIGHTS, weights | scaling)
+
+
+def _scaling(cases: Batch) -> Weights:
+    even = cases["even"][::4].float().flatten(0, 1)
+    odd = torch.cat([cases["upright"], cases["slanted"]], 2)[::4].float().flatten(0, 1)
+    mean = torch.cat([even.mean(0), 0 * odd[0]])
+    deviation = torch.cat([even.std(0), odd.square().mean(0).sqrt()]) + 1e-3
+    return {"mean": mean.half().float(), "deviation": deviation.half().float()}
+
+
+def _new_weights(clues: int) -> Weights:
+    shapes = dict.fromkeys(("patch", "own", "others", "first", "second"), (_WIDTH, _WIDTH)) | {
+        "clues": (clues, _WIDTH),
+        "patch head": (_WIDTH, _WIDTH // 2),
+        "patch outputs": (_WIDTH // 2, reading.PATCH_OUTPUTS),
+        "first vote": (_WIDTH, 1),
+        "second vote": (_WIDTH, 1),
+        "outputs": (_WIDTH, reading.OUTPUTS),
+    }
+    weights = {name: torch.randn(shape) * shape[0] ** -0.5 for name, shape in shapes.items()}
+    weights["outputs"] *= 0.1
+    return weights | {f"{name} bias": torch.zeros(shape[1]) for name, shape in shapes.items()}
+
+
+def _batch(cases: Batch, chosen: Tensor, scaling: Weights, least: int) -> Batch:
+    """Some patches of each chosen scan, turned at random, and the answers for just those."""
+    batch, count = {name: values[chosen] for name, values in cases.items()}, len(chosen)
+    upright, slanted = torch.randint(2, (2, count, 1, 1)) * 2 - 1
+    rows = torch.cat([batch["even"], batch["upright"] * upright, batch["slanted"] * slanted], 2).float()
+    batch["rows"] = ((rows - scaling["mean"]) / scaling["deviation"]).clip(
+        -reading.CLUE_LIMIT, reading.CLUE_LIMIT
+    )
+    directions = (torch.arange(8) * (upright * slanted)[:, 0] + 2 * (1 - upright[:, 0])) % 8
+    real = torch.arange(PATCHES) < batch["count"][:, None]
+    ranks = (torch.rand(count, PATCHES) + ~real).argsort(1).argsort(1)
+    present = real & (ranks < torch.randint(least, 2 * PATCHES, (count, 1)))
+    # The blur of a scene with depth is that of its sharpest part.
+    depth = (batch["depth"] + 99 * ~present).amin(1)[:, None]
+    response = batch["response"].gather(1, directions[..., None].expand(-1, -1, len(FREQUENCIES)))
+    sigmas = batch["sigmas"].gather(1, directions)
+    return batch | {
+        "present": present[..., None].float(),
+        "real": real.float(),
+        "response": response * torch.exp(-2 * (torch.pi * depth[..., None] * _FREQUENCIES) ** 2),
+        "log sigma": torch.hypot(sigmas, depth).log().mean(1),
+        "patch sigmas": torch.hypot(sigmas[:, None], batch["depth"][..., None]).log(),
+    }
+
+
+def _loss(weights: Weights, batch: Batch) -> Tensor:
+    hidden, patches = each_patch(weights, batch["rows"])
+    outputs = all_patches(weights, hidden, batch["present"])
+    response, truth = _response(outputs), batch["response"]
+    misfit = (
+        ((response - truth) / ((response + truth).detach() / 2 + 0.15)).square().mean((1, 2)).add(1e-5).sqrt()
+    )
+    size_error = outputs[:, reading.SIGMA] - batch["log sigma"]
+    # Hopeless scans would otherwise drown out those that can be read well.
+    blur = torch.log(misfit + 0.03) + 0.3 * _surprise(size_error, outputs[:, reading.DOUBT])
+    tones = torch.stack([(batch["power"] - 0.45) / 0.55, batch["power"] < 0], 1).clip(0, 1)
+    tones = torch.stack([tones[:, 0], 1 - tones.sum(1), tones[:, 1]], 1)
+    chance = functional.binary_cross_entropy_with_logits
+    patch_stretch = patches[..., [reading.UPRIGHT, reading.SLANTED]] - batch["patch sigmas"] @ _WAVES.T / 4
+    patch_error = patches[..., reading.SIGMA] - batch["patch sigmas"].mean(2)
+    per_patch = _surprise(patch_error, patches[..., reading.DOUBT]) + 2 * patch_stretch.abs().sum(2)
+    return (
+        (blur * _OPTICS_WEIGHTS[batch["optics"]]).mean()
+        + 0.4 * (per_patch * batch["real"]).mean()
+        + 0.7 * (outputs[:, reading.LEVELS] - batch["levels"].clip(0.1).log()).abs().mean()
+        + 1.0 * (outputs[:, reading.BOOSTED] - batch["boosted"].clip(0.1).log()).abs().mean()
+        + 0.2 * (outputs[:, reading.MISFIT] - misfit.detach().log()).square().mean()
+        + 0.3 * chance(outputs[:, reading.SURE], (size_error.abs() < 0.15).float())
+        + 0.3 * chance(outputs[:, reading.HALFTONE], batch["halftone"].float())
+        + 0.4 * functional.cross_entropy(outputs[:, reading.OPTICS_AT], batch["optics"])
+        + 0.5 * functional.cross_entropy(outputs[:, reading.TONES_AT], tones)
+    )
+
+
+def _surprise(error: Tensor, log_doubt: Tensor) -> Tensor:
+    """Minus the logarithm of a Laplace distribution."""
+    return (error.square() + 1e-4).sqrt() * torch.exp(-log_doubt) + log_doubt
+
+
+def _response(outputs: Tensor) -> Tensor:
+    """Of the Gaussian that the outputs describe, in each direction."""
+    stretch = outputs[:, [reading.UPRIGHT, reading.SLANTED]]
+    amount = (stretch.square().sum(1, keepdim=True) + 1e-8).sqrt()
+    shape = torch.cosh(2 * amount) + torch.sinh(2 * amount) / amount * (stretch @ _WAVES)
+    skirt = reading.SKIRT_LIMIT * torch.tanh(outputs[:, reading.SKIRT, None])
+    core = sum(factor * skirt**power for power, factor in enumerate(reversed(_CORE_POLYNOMIAL)))
+    variance = shape * torch.exp(2 * outputs[:, reading.SIGMA, None] + core)
+    fall = (2 * torch.pi**2 * variance[..., None] * _FREQUENCIES**2).clip(max=8)
+    return torch.lerp(torch.exp(-fall), torch.exp(-SKIRT_SPREAD * fall), skirt[..., None])
+
+
+def _calibrate_confidence(weights: Weights, odds: Tensor, right: Tensor) -> None:
+    """The network is surer on scans that it knows, so the odds are refitted on others."""
+    terms, factors = torch.stack([odds, torch.ones_like(odds)], 1), torch.tensor([0.5, 0.0])
+    for _ in range(10):
+        chance = torch.sigmoid(terms @ factors)
+        curvature = terms.T @ (terms * (chance * (1 - chance))[:, None])
+        factors += torch.linalg.solve(curvature, terms.T @ (right.float() - chance))
+    weights["outputs"][:, reading.SURE] *= factors[0]
+    weights["outputs bias"][reading.SURE] = weights["outputs bias"][reading.SURE] * factors[0] + factors[1]
+
+
+if __name__ == "__main__":
+    main()

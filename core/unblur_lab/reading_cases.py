@@ -1,0 +1,82 @@
+"""The clues of generated scans beside their right answers, for `fit_reading.py`."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from unblur.arrays import Array, singles
+from unblur.measure.clues import SIDE, gather_clues
+from unblur.measure.reading import OPTICS
+from unblur.pixels.tone import to_lightness
+
+from .answers import boosted_noise, true_response, true_sigmas
+from .recording import to_levels, to_light
+from .scans import Scan, any_scan
+from .scenes import Random
+from .stock import on_all_cores, stock_scene
+
+PATCHES = 9
+_SCANS_PER_SCENE, _SCENES_PER_FILE = 10, 100
+Case = dict[str, Array]
+
+
+def all_cases(folder: Path, seed: int, scenes: int, turns: int) -> Case:
+    """Each array has a row for each scan. In each turn the next scene is scanned several times."""
+    files = []
+    for first in range(0, turns, _SCENES_PER_FILE):
+        path = folder / f"reading-{seed}-{first}.npz"
+        if not path.exists():
+            found = on_all_cores(
+                partial(scene_cases, folder, seed, scenes), range(first, first + _SCENES_PER_FILE)
+            )
+            cases = [case for group in found for case in group]
+            np.savez(
+                path,
+                allow_pickle=False,
+                **{name: np.stack([case[name] for case in cases]) for name in cases[0]},
+            )
+        files.append(dict(np.load(path)))
+    return {name: np.concatenate([file[name] for file in files]) for name in files[0]}
+
+
+def scene_cases(folder: Path, seed: int, scenes: int, turn: int) -> list[Case]:
+    kind, scene = stock_scene(folder, seed, number := turn % scenes)
+    random, cases = np.random.default_rng([seed, 1, turn]), []
+    for _ in range(_SCANS_PER_SCENE):
+        scan = any_scan(random, scene)
+        cases.append(_case(random, scan, 1))
+        if true_sigmas(cases[-1]["response"]).max() > 4:
+            cases.append(_case(random, scan, 2))
+    return [case | {"scene": np.array(number), "halftone": np.array(kind == "halftone")} for case in cases]
+
+
+def _case(random: Random, scan: Scan, binning: int) -> Case:
+    light, clean = (
+        _binned(np.moveaxis(planes, 2, 0), binning)
+        for planes in (to_light(np.arange(256, dtype=np.float32))[scan.pixels], to_light(scan.clean))
+    )
+    response = true_response(scan, binning)
+    sigma = float(np.exp(np.log(true_sigmas(response)).mean()))
+    side = light.shape[1]
+    starts = np.linspace(0, side - SIDE, 3 if binning == 1 else 2).astype(int)
+    boxes = [np.s_[..., y : y + SIDE, x : x + SIDE] for y in starts for x in starts]
+    if random.random() < 0.06:
+        height, width = np.minimum(random.integers(24, 170, 2), SIDE)
+        boxes = [np.s_[..., 60 : 60 + height, 60 : 60 + width]]
+    clues = gather_clues(np.stack([light[box] for box in boxes]))
+    depth = scan.depth[::binning, ::binning] / binning
+    padded = np.arange(PATCHES) % len(boxes)
+    return {name: part[padded].astype(np.float16) for name, part in clues._asdict().items()} | {
+        "count": np.array(len(boxes)),
+        "response": response.astype(np.float32),
+        "depth": singles([np.percentile(depth[box][::4, ::4], 20) for box in boxes])[padded],
+        "levels": singles(np.std(to_levels(light[:, ::2]) - to_levels(clean[:, ::2]))),
+        "boosted": singles(255 * boosted_noise((to_lightness(light) - to_lightness(clean)).mean(0), sigma)),
+        "optics": np.array(OPTICS.index(scan.optics)),
+        "power": singles(scan.power),
+    }
+
+
+def _binned(planes: Array, binning: int) -> Array:
+    return np.mean([planes[:, y::binning, x::binning] for y in range(binning) for x in range(binning)], 0)

@@ -1,0 +1,183 @@
+"""Scans whose right answer is known, spoilt in every way that we know real ones to be."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PIL import Image
+
+from unblur.arrays import Array
+
+from .glass import THINGS, cover_of
+from .optics import any_optics, combined, convolve, disc, gaussian, skirted
+from .recording import any_jpeg, any_noise, to_bytes, to_levels, to_light
+from .scenes import PIXEL_SIGMA, Random, clouds, log_uniform
+
+_RESAMPLING = (Image.Resampling.BILINEAR, Image.Resampling.BICUBIC, Image.Resampling.LANCZOS)
+
+
+@dataclass(frozen=True)
+class Scan:
+    """The pictures are H×W×C, in sRGB levels.
+
+    truth, clean: the right answer, and the scan without its noise.
+    kernel: all that lies between those two.
+    own_sigma: the blur that the truth has itself.
+    power: the blur took place in light to about this power.
+    depth: the σ of a further blur that is meant to be there, at each pixel.
+    """
+
+    optics: str
+    pixels: Array
+    truth: Array
+    clean: Array
+    kernel: Array
+    own_sigma: float
+    power: float
+    depth: Array
+
+
+def any_scan(random: Random, scene: Array, widest: float = 8) -> Scan:
+    """A scan of a square scene, with a σ of at most about `widest`."""
+    light, own_sigma = _with_own_softness(random, _exposed(random, scene))
+    depth = np.zeros(light.shape[:2], np.float32)
+    if random.random() < 0.1:
+        light, depth = _with_depth(random, light)
+    optics, kernel = any_optics(random, widest)
+    is_enlarged = random.random() < 0.06
+    if is_enlarged:
+        optics, kernel = "enlarged", gaussian(random.uniform(0, 1.5) * (random.random() < 0.4))
+    power, soft = _blurred(random, light, kernel)
+    if light.shape[2] == 3 and random.random() < 0.15:
+        soft = _fringed(random, soft)
+    if random.random() < 0.22:
+        light, soft = _under_glass(random, light, soft)
+    truth, clean = to_levels(light).clip(0, 255), to_levels(soft)
+    if is_enlarged:
+        pixels, clean, resampling = _enlarged(random, clean)
+        kernel, power = combined(kernel, resampling), 0.45
+    else:
+        noise = any_noise(random, clean)
+        if random.random() < 0.13:
+            clean, noise, processing = _through_camera(random, clean, noise)
+            kernel = combined(kernel, processing)
+        pixels = to_bytes(clean + noise)
+        if random.random() < 0.33:
+            pixels = _saved(random, pixels)
+    return Scan(optics, pixels, truth, clean.clip(0, 255), kernel, own_sigma, power, depth)
+
+
+def _exposed(random: Random, scene: Array) -> Array:
+    light = np.rot90(scene[:, :: random.choice([-1, 1])], random.choice([0, 0, 1, 2]))
+    if random.random() < 0.55:
+        light = light.mean(2, keepdims=True)
+    elif random.random() < 0.3:
+        light = light[..., random.permutation(3)] ** random.uniform(0.7, 1.6, 3).astype(np.float32)
+    choice = random.random()
+    if choice < 0.3:
+        darkest, brightest = np.percentile(light[::4, ::4], [random.uniform(0, 6), random.uniform(45, 100)])
+        light = ((light - darkest) / max(brightest - darkest, 0.05)).clip(0, 1 if choice < 0.24 else 4)
+    elif choice < 0.4:
+        light = light * log_uniform(random, 0.08, 1)
+    elif choice < 0.46:
+        light = 0.9 - (0.9 - light) * log_uniform(random, 0.15, 1)
+    elif choice < 0.54:
+        light = to_light(255 * light)  # linear light that has lost its tag
+    elif choice < 0.58:
+        lamps = np.zeros(light.shape[:2], np.float32)
+        lamps[tuple(random.integers(0, len(light), (2, random.integers(1, 12))))] = log_uniform(
+            random, 50, 900
+        )
+        light = light * random.uniform(0.2, 1) + convolve(lamps, disc(random.uniform(1, 5)))[..., None]
+    return np.ascontiguousarray(light, np.float32)
+
+
+def _with_own_softness(random: Random, light: Array) -> tuple[Array, float]:
+    variance = random.uniform(0, 0.12)
+    for axis in (0, 1):
+        light = light + variance / 2 * (np.roll(light, 1, axis) + np.roll(light, -1, axis) - 2 * light)
+    return light, float(np.sqrt(PIXEL_SIGMA**2 + variance))
+
+
+def _with_depth(random: Random, light: Array) -> tuple[Array, Array]:
+    """A subject before a soft background, or a scene that passes through the plane of focus."""
+    depth, far = clouds(random, len(light), 3), log_uniform(random, 1.8, 8)
+    if random.random() < 0.6:
+        behind = depth > np.percentile(depth, random.uniform(15, 60))
+        soft = convolve(light[::-1], disc(2 * far) if random.random() < 0.6 else gaussian(far))
+        return np.where(behind[..., None], soft, light), np.float32(far) * behind
+    away = np.abs(depth - np.median(depth))
+    away = (away / np.float32(np.percentile(away, random.uniform(20, 60))) - 1).clip(0, 2)
+    softer, softest = (convolve(light, gaussian(sigma)) for sigma in (far / 2.5, far))
+    light = light + (softer - light) * away.clip(0, 1)[..., None]
+    light += (softest - softer) * (away - 1).clip(0, 1)[..., None]
+    return light.clip(0), np.interp(away, [0, 1, 2], [0, far / 2.5, far])
+
+
+def _blurred(random: Random, light: Array, kernel: Array) -> tuple[float, Array]:
+    choice = random.random()
+    if choice < 0.68:
+        return 1, convolve(light, kernel).clip(0)
+    if choice < 0.84:  # by an editor
+        return 0.45, to_light(convolve(to_levels(light.clip(0, 1)), kernel))
+    if choice < 0.86:  # before its levels were turned over
+        return -0.6, to_light(255 - to_levels(convolve(to_light(255 - to_levels(light)), kernel)))
+    # Before a tone curve, or as a negative.
+    power = random.uniform(0.55, 0.95) if choice < 0.94 else -random.uniform(0.4, 0.9)
+    fog = log_uniform(random, 0.01, 0.06)
+    return power, (convolve((light + fog) ** power, kernel).clip(1e-6) ** (1 / power) - fog).clip(0)
+
+
+def _fringed(random: Random, light: Array) -> Array:
+    """Red and blue lie to either side of green, and one of them is softer."""
+    shift, axis, light = random.uniform(0.1, 0.9), random.integers(2), light.copy()
+    for channel, step in ((0, 1), (2, -1)):
+        light[..., channel] += shift * (np.roll(light[..., channel], step, axis) - light[..., channel])
+    channel = random.choice([0, 2])
+    light[..., channel] = convolve(light[..., channel], gaussian(random.uniform(0.3, 1.2)))
+    return light
+
+
+def _under_glass(random: Random, light: Array, soft: Array) -> tuple[Array, Array]:
+    for thing in random.choice(["dust", "stamp", *THINGS], random.integers(1, 3)):
+        cover = cover_of(random, thing, len(light))[..., None]
+        dark = (random.random() < 0.8) == (light.mean() > 0.35)
+        colour = np.float32(random.uniform(0, 0.06) if dark else random.uniform(0.6, 1, light.shape[2]))
+        light, soft = (picture + cover * (colour - picture) for picture in (light, soft))
+    return light, soft
+
+
+def _through_camera(random: Random, clean: Array, noise: Array) -> tuple[Array, Array, Array]:
+    """Smoothing, which takes most noise from the calm parts, and then sharpening."""
+    sharpening = skirted(gaussian(0), gaussian(log_uniform(random, 0.7, 2.2)), -random.uniform(0.2, 1.3))
+    kernel = combined(gaussian(random.uniform(0.2, 0.8)), sharpening)
+    if random.random() < 0.5:
+        slope = np.hypot(*np.gradient(clean.mean(2)))[..., None]
+        noise = noise * (0.3 + 0.7 * slope / (slope + 3))
+    return convolve(clean.clip(0, 255), kernel), convolve(noise * 1.5, kernel), kernel
+
+
+def _enlarged(random: Random, clean: Array) -> tuple[Array, Array, Array]:
+    """The scan, the same without noise, and the kernel of the two resamplings."""
+    side, factor = len(clean), log_uniform(random, 1.4, 4.5)
+    down = _RESAMPLING[random.choice(3, p=[0.15, 0.35, 0.5])]
+    up = _RESAMPLING[random.choice(3, p=[0.25, 0.5, 0.25])]
+
+    def resized(levels: Array, length: int, method: Image.Resampling) -> Array:
+        planes = (Image.fromarray(np.float32(plane)) for plane in np.moveaxis(levels, 2, 0))
+        return np.dstack([np.asarray(plane.resize((length, length), method)) for plane in planes])
+
+    length = round(side / factor)
+    small = resized(clean.clip(0, 255), length, down)
+    pixels = to_bytes(small + any_noise(random, small) * random.choice([0, 0.4]))
+    pixels = _saved(random, pixels) if random.random() < 0.25 else pixels
+    # Row i of this is where resampling spreads pixel i.
+    spread = (
+        Image.fromarray(np.eye(side, dtype=np.float32)).resize((length, side), down).resize((side, side), up)
+    )
+    profile = np.array([np.diagonal(np.asarray(spread), step)[20:-20].mean() for step in range(-18, 19)])
+    kernel = np.outer(profile, profile) / profile.sum() ** 2
+    return to_bytes(resized(pixels, side, up)), resized(small, side, up), kernel
+
+
+def _saved(random: Random, pixels: Array) -> Array:
+    return np.atleast_3d(any_jpeg(random, pixels if pixels.shape[2] == 3 else pixels[..., 0]))

@@ -1,0 +1,127 @@
+"""Camera shake and straight motion, told nothing."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import unblur
+from tests.pictures.scanner import convolve, gain, gaussian, psnr, scan, scene, to_levels
+from unblur.measure.shapes.shake import Shake
+from unblur_lab.optics import combined, shake, streak
+from unblur_lab.scenes import clouds
+from unblur_lab.specimens import typed_page
+
+DOWN, ACROSS = np.mgrid[:320, :320]
+KERNEL = shake(np.random.default_rng(5), 15)
+
+
+@cache
+def subject(kind):
+    return typed_page(320, 320, 20)[0] if kind == "type" else scene(kind, 5).mean(2)
+
+
+def best_gain(restored, scanned, light):
+    """A found kernel is centred only to the nearest pixel."""
+    inner, shifts = np.s_[8:-8, 8:-8], [(down, across) for down in (-1, 0, 1) for across in (-1, 0, 1)]
+    return max(
+        gain(np.roll(restored, shift, (0, 1))[inner], scanned[inner], light[inner]) for shift in shifts
+    )
+
+
+@pytest.mark.parametrize("kind", ["type", "photograph"])
+@pytest.mark.parametrize(("length", "angle"), [(9, 0), (14, 30), (24, 115)])
+def test_a_streak_is_found_named_and_undone(kind, length, angle):
+    scanned = scan(subject(kind), streak(length, angle))
+    plan = unblur.plan(scanned)
+    assert plan.estimate.shape == "motion"
+    assert plan.blur_size == pytest.approx(1.657 * length, rel=0.06)
+    assert abs((plan.estimate.angle - angle + 90) % 180 - 90) < 3
+    assert plan.summary.startswith(f"Motion, {length} px at")
+    assert gain(unblur.restore(scanned), scanned, subject(kind)) > 4
+
+
+@pytest.mark.parametrize("kind", ["type", "photograph"])
+def test_a_shake_is_found_named_and_undone_in_place(kind):
+    scanned = scan(subject(kind), KERNEL)
+    plan = unblur.plan(scanned)
+    kernel = plan.estimate.kernel
+    offsets = np.arange(len(kernel)) - len(kernel) // 2
+    assert plan.report()["shape"] == "shake"
+    assert plan.summary == f"Camera shake, {plan.report()['length']:.0f} px across"
+    assert plan.report()["length"] == pytest.approx(Shake(KERNEL).length, rel=0.2)
+    assert max(abs(kernel.sum(0) @ offsets), abs(kernel.sum(1) @ offsets)) <= 0.5
+    assert best_gain(unblur.restore(scanned), scanned, subject(kind)) > 4
+
+
+def test_a_long_shake_on_top_of_a_soft_lens():
+    light = np.kron(scene("photograph", 5, 400).mean(2), np.ones((3, 3)))
+    scanned = scan(light, combined(shake(np.random.default_rng(5), 80), gaussian(1.2)))
+    assert best_gain(unblur.restore(scanned), scanned, light) > 3
+
+
+def test_the_squares_of_a_shaken_code_can_be_told_again():
+    squares = np.random.default_rng(0).random((41, 41)) < 0.5
+    light = np.pad(np.kron(np.where(squares, 0.04, 0.8), np.ones((6, 6))), 40, constant_values=0.8)
+    scanned = scan(light, KERNEL, noise=2, jpeg=90)
+    before, after = (
+        np.mean((one[43:286:6, 43:286:6] < 160) != squares) for one in (scanned, unblur.restore(scanned))
+    )
+    assert before > 0.1
+    assert after < 0.01
+
+
+def test_no_ringing_round_a_lamp_or_along_the_border():
+    light = np.hstack([subject("photograph"), np.where(np.hypot(DOWN - 160, ACROSS - 160) < 4, 60, 0.1)])
+    scanned = scan(light, KERNEL)[20:-20, 20:-20]
+    restored, truth = unblur.restore(scanned, kernel=KERNEL), to_levels(light[20:-20, 20:-20])
+    around = np.hstack([np.zeros((320, 320), bool), np.abs(np.hypot(DOWN - 160, ACROSS - 160) - 45) < 25])
+    assert np.percentile(np.abs(restored - truth)[around[20:-20, 20:-20]], 99) < 6
+    rim = np.pad(np.zeros((260, 580), bool), 10, constant_values=True)
+    assert psnr(restored[rim], truth[rim]) > psnr(scanned[rim], truth[rim]) + 1
+
+
+@pytest.mark.parametrize("sigma", [0.01, 1.3])
+@pytest.mark.parametrize("name", ["hatching", "ruled", "rain", "wood", "double"])
+def test_what_the_subject_holds_is_not_taken_for_motion(name, sigma):
+    random, photograph = np.random.default_rng(0), subject("photograph")
+    light = {
+        "hatching": lambda: photograph * (0.3 + 0.7 * ((DOWN + 2 * ACROSS) % 14 > 4)),
+        "ruled": lambda: subject("type") * np.where(DOWN % 30 < 2, 0.3, 1),
+        "rain": lambda: (
+            0.6 * photograph + 6 * convolve(1.0 * (random.random((320, 320)) < 0.004), streak(22, 75))
+        ),
+        "wood": lambda: 0.3 + 0.2 * ((DOWN / 7 + 0.8 * clouds(random, 320, 3.5)) % 1) ** 3,
+        "double": lambda: (photograph + np.roll(photograph, (4, 9), (0, 1)) * (ACROSS < 200)) / 2,
+    }[name]()
+    assert unblur.estimate(scan(light, sigma)).shape == "gaussian"
+
+
+def test_one_moving_thing_is_left_alone_unless_it_is_selected():
+    light = np.array(scene("photograph", 5, 640).mean(2))
+    light[200:456, 200:456] = subject("type")[:256, :256]
+    moved = light.copy()
+    moved[200:456, 200:456] = convolve(light, streak(13, 10))[200:456, 200:456]
+    scanned, thing = scan(moved, 0.01), np.s_[215:441, 215:441]
+    assert psnr(unblur.restore(scanned), scanned) > 40
+    assert gain(unblur.restore(scanned, region=(200, 200, 256, 256))[thing], scanned[thing], light[thing]) > 4
+
+
+def test_a_rolled_camera_is_named_and_not_harmed():
+    light, steps = typed_page(900, 900)[0], np.linspace(-0.022, 0.022, 21)
+    points = (np.arange(900) - 450) + 1j * (np.arange(900)[:, None] - 450)
+    turned = (points * np.exp(1j * step) + 450.5 * (1 + 1j) for step in steps)
+    rolled = np.mean(
+        [light[at.imag.astype(int).clip(0, 899), at.real.astype(int).clip(0, 899)] for at in turned], 0
+    )
+    scanned = scan(rolled, 0.5)
+    plan = unblur.plan(scanned)
+    assert plan.estimate.shape == "gaussian"
+    assert gain(unblur.restore(scanned), scanned, light) > -0.1
+
+
+@pytest.mark.parametrize("method", ["sharpen", "unsharp"])
+def test_the_other_methods_say_that_they_cannot(method):
+    scanned = scan(subject("type"), streak(14, 30))
+    with pytest.warns(unblur.UnblurWarning, match="cannot undo motion.*auto"):
+        assert np.array_equal(unblur.restore(scanned, method=method), scanned)
