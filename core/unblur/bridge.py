@@ -24,9 +24,10 @@ from .errors import UnblurError
 from .files.icc import profile_curve
 from .gegl import filters_for
 from .measure.patches import most_detailed
+from .measure.point import kernel_of_point
 from .measure.region import measure_in
 from .measure.result import Estimate
-from .options import Settings
+from .options import Hints, Settings
 from .pixels.curve import LINEAR, SRGB, Curve
 from .pixels.picture import Picture
 from .planning.plan import Plan, make_plan
@@ -65,7 +66,7 @@ class Bridge:
         self._send({})
 
     def do_plan(self, request: Message) -> None:
-        """Reply with the plan for `options`, measured in `region` if one is given."""
+        """Reply with the plan for `options`, measured in any `region`, or with the kernel at any `point`."""
         self._send(self._plan(request)[1].report())
 
     def do_find_detail(self, request: Message) -> None:
@@ -82,7 +83,7 @@ class Bridge:
         box = Box(*request["box"])
         mask = self._receive([box.height, box.width], "f4") if request["masked"] else None
         picture, plan = self._plan(request)
-        self._send(plan.report() | {"curves": plan.curves(), "measured_size": plan.estimate.size})
+        self._send(plan.report() | _for_dialog(plan))
         done = 0
 
         def deliver(band: Array) -> None:
@@ -151,13 +152,15 @@ class Bridge:
         values, curve = self._layers[layer]
         return Picture.of_channels(values, LINEAR if linear else curve)
 
-    def _measure(self, layer: int, linear: bool, region: Box | None) -> Estimate:
-        return measure_in(self._picture(layer, linear), region)
+    def _measure(self, layer: int, linear: bool, region: Box | None, hints: Hints) -> Estimate:
+        return measure_in(self._picture(layer, linear), region, hints)
 
     def _plan(self, request: Message) -> tuple[Picture, Plan]:
-        layer, options, region = request["layer"], request["options"], request["region"]
-        estimate = self._estimate(layer, options["linear"], region and Box(*region))
-        return self._picture(layer, options["linear"]), make_plan(estimate, _settings(options))
+        layer, options, region, point = (request[key] for key in ("layer", "options", "region", "point"))
+        picture = self._picture(layer, options["linear"])
+        settings = _settings(options, kernel_of_point(picture.cropped(Box(*point))) if point else None)
+        estimate = self._estimate(layer, options["linear"], region and Box(*region), settings.hints)
+        return picture, make_plan(estimate, settings)
 
     def _progress(self, done: float, words: str) -> None:
         self._send({"progress": done, "words": words})
@@ -189,8 +192,25 @@ class Bridge:
             raise EOFError from error
 
 
-def _settings(options: Message) -> Settings:
-    return Settings(options["method"], options["blur-size"], options["strength"], options["passes"])
+def _settings(options: Message, kernel: Array | None = None) -> Settings:
+    if kernel is None and options["kernel"]:
+        from .files.kernel import read_kernel
+
+        kernel = read_kernel(Path(options["kernel"]))
+    if options["non-destructive"]:  # GIMP's filters are the same all over.
+        options = options | {"field": "even"}
+    return Settings.of_options(options, kernel)
+
+
+def _for_dialog(plan: Plan) -> Message:
+    """The curves, the picture of a kernel that is not round, and the size if it was measured unaided."""
+    given, picture = plan.settings.kernel is not None, None
+    if plan.blur and not plan.blur.is_round:
+        light = np.pad(plan.blur.kernel, 1).clip(0)
+        levels = (255 * np.sqrt(light / light.max())).astype(np.uint8)
+        picture = {"side": len(levels), "rgb": base64.b64encode(levels.repeat(3).tobytes()).decode()}
+    measured = None if given or plan.settings.hints.size else plan.estimate.size
+    return {"curves": plan.curves(), "kernel": picture, "kernel_given": given, "measured_size": measured}
 
 
 if __name__ == "__main__":

@@ -63,7 +63,7 @@ RESTORE_OPTIONS = (METHOD, BLUR_SIZE, STRENGTH, PASSES, LINEAR)
 
 SHAPE = Option(
     "shape",
-    "S_hape",
+    "Shap_e",
     "auto is the measured shape, or with a blur size a round Gaussian; measured is the measured shape, "
     "scaled to the blur size; the others are that shape, with whatever is not given measured",
     "auto",
@@ -78,7 +78,7 @@ SHAPE = Option(
 )
 ANGLE = Option(
     "angle",
-    "An_gle",
+    "Angle",
     "Of a straight motion, in degrees, rising to the right, or -1 to measure it. The blur size is R along it",
     -1.0,
     180,
@@ -86,7 +86,7 @@ ANGLE = Option(
 )
 FIELD = Option(
     "field",
-    "Where the blur _varies",
+    "_Uneven blur",
     "auto follows the blur on a page or towards a lens's corners, and leaves a soft background alone; "
     "even uses one blur for all; local follows the blur wherever it varies",
     "auto",
@@ -96,10 +96,10 @@ FIELD = Option(
         "local": "Follow it everywhere",
     },
 )
-NEGATIVE = Option("negative", "Inverted n_egative", "The picture was inverted after scanning", False)
+NEGATIVE = Option("negative", "Inverted ne_gative", "The picture was inverted after scanning", False)
 NOISE = Option(
     "noise",
-    "Noise _level",
+    "Noise le_vel",
     "The noise in 8-bit levels, or 0 to measure it. More gives a calmer result",
     0.0,
     100,
@@ -115,22 +115,26 @@ SELECTION = Option(
         "restore": "Restore only there",
         "measure": "Measure there, restore the whole layer",
         "both": "Measure and restore there",
+        "point": "It holds one blurred point: undo that",
     },
 )
 NEW_LAYER = Option("new-layer", "Put the result on a new la_yer", "The original layer stays as it is", False)
 NON_DESTRUCTIVE = Option(
     "non-destructive",
-    "Add as _editable filters",
+    "Add as editable filters (f_x)",
     "Add the correction as GIMP's own filters, which can be switched off and edited later, and leave "
     "the pixels alone. For the methods sharpen and unsharp",
     False,
 )
-GIMP_OPTIONS = (SELECTION, NEW_LAYER, NON_DESTRUCTIVE)
+KERNEL = Option(
+    "kernel", "_Kernel", "The path of a picture of one blurred point, or of an .npy array, to undo", ""
+)
+GIMP_OPTIONS = (SELECTION, NEW_LAYER, NON_DESTRUCTIVE, KERNEL)
 
 JOBS = Option("jobs", "_Jobs", "How many files to work on at once, or 0 for one on each core", 0, 1024)
 FORMAT = Option(
     "format",
-    "Sa_ve as",
+    "Save as t_ype",
     "The format of a folder's results, or of standard output",
     "same",
     choices={

@@ -10,6 +10,7 @@ from .installation import INSTALLATION
 RESTORE = ("method", "blur-size", "strength", "passes", "linear")
 FOLDER = ("pattern", "recursive", "same-blur", "overwrite", "jobs")
 RESTORE_ONLY = "restore-only"  # saved with the settings, and hidden from scripts
+STEERING = ("shape", "angle", "field", "negative", "noise", "kernel")
 ENCODING = ("format", "quality")
 OPTIONS = {option["name"]: option for option in INSTALLATION.get("options", ())}
 FLAGS = GObject.ParamFlags.READWRITE
@@ -28,9 +29,9 @@ def add_options(procedure: Gimp.Procedure, names: Iterable[str]) -> None:
         elif isinstance(default, str):
             procedure.add_string_argument(*texts, default, FLAGS)
         elif isinstance(default, int):
-            procedure.add_int_argument(*texts, 0, option["maximum"], default, FLAGS)
+            procedure.add_int_argument(*texts, option["minimum"], option["maximum"], default, FLAGS)
         else:
-            procedure.add_double_argument(*texts, 0, option["maximum"], default, FLAGS)
+            procedure.add_double_argument(*texts, option["minimum"], option["maximum"], default, FLAGS)
 
 
 def read_options(config: Gimp.ProcedureConfig) -> dict[str, Any]:

@@ -14,6 +14,8 @@ def why_no_filters(drawables: list[Gimp.Drawable], options: Message) -> str:
         return "GIMP keeps filters only on layers."
     if options["method"] == "auto":
         return "Auto tells edges from noise, which GIMP's filters cannot. The other two methods work."
+    if options["field"] == "local":
+        return "GIMP's filters cannot follow a blur that varies."
     if options["linear"] and not all(map(is_linear, drawables)):
         return "GIMP's filters cannot take the values as linear light."
     if options["method"] == "sharpen" and any(map(_has_transparency, drawables)):

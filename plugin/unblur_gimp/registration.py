@@ -6,7 +6,7 @@ from typing import Any
 from gi.repository import Gimp, GLib, GObject
 
 from . import procedures
-from .arguments import ENCODING, FLAGS, FOLDER, RESTORE, RESTORE_ONLY, add_options
+from .arguments import ENCODING, FLAGS, FOLDER, RESTORE, RESTORE_ONLY, STEERING, add_options
 from .core import Message
 from .errors import Cancelled, Failure
 
@@ -18,9 +18,10 @@ _MEASUREMENTS = {
     "sigma": "Standard deviation of the blur, in pixels",
     "noise": "Noise in 8-bit levels",
     "confidence": "Confidence in the measured blur size, from 0 to 1",
+    "angle": "Of a motion or a stretched blur, in degrees, rising to the right, and otherwise 0",
 }
 _FOLDERS = (
-    ("input-folder", "Pictur_es in", "The folder of pictures to restore"),
+    ("input-folder", "Pictures to fi_x", "The folder of pictures to restore"),
     ("output-folder", "Results i_nto", "The folder for the results, which is made if it is missing"),
 )
 
@@ -51,7 +52,7 @@ def _declare_unblur(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
         "Restores each drawable by its own estimate, and returns the figures of the first.",
         name,
     )
-    add_options(procedure, [*RESTORE, "selection", "new-layer", "non-destructive"])
+    add_options(procedure, [*RESTORE, "selection", "new-layer", "non-destructive", *STEERING])
     chosen = "Whether the user has chosen, in the dialog, to restore the selection without measuring there"
     procedure.add_boolean_aux_argument(RESTORE_ONLY, "Restore only", chosen, False, FLAGS)
     return procedure
@@ -60,7 +61,7 @@ def _declare_unblur(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
 def _declare_estimate(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
     procedure = _on_drawables(plug_in, name, procedures.estimate)
     procedure.set_documentation("Measure how blurred a drawable is", "Changes nothing.", name)
-    add_options(procedure, ["linear", "selection"])
+    add_options(procedure, ["linear", "selection", "shape", "angle", "field", "negative"])
     return procedure
 
 
@@ -72,7 +73,7 @@ def _declare_batch(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
     for key, label, text in _FOLDERS:
         # With SELECT_FOLDER, GIMP would refuse a missing folder in words that do not name it.
         procedure.add_file_argument(key, label, text, Gimp.FileChooserAction.CREATE_FOLDER, True, None, FLAGS)
-    add_options(procedure, [*FOLDER, *RESTORE, *ENCODING])
+    add_options(procedure, [*FOLDER, *RESTORE, *ENCODING, *STEERING])
     for status in ("restored", "skipped"):
         procedure.add_int_return_value(
             status, status, f"How many files were {status}", 0, GLib.MAXINT, 0, FLAGS
@@ -101,6 +102,9 @@ def _on_drawables(plug_in: Gimp.PlugIn, name: str, work: Callable[..., Message])
     procedure.set_sensitivity_mask(sensitivity.DRAWABLE | sensitivity.DRAWABLES)
     for key, text in _MEASUREMENTS.items():
         procedure.add_double_return_value(key, key, text, 0, GLib.MAXDOUBLE, 0, FLAGS)
+    procedure.add_string_return_value(
+        "shape", "shape", "gaussian, disc, motion or shake, or empty", "", FLAGS
+    )
     return procedure
 
 
@@ -114,9 +118,11 @@ def _reporting(work: Callable[..., Message]) -> Callable[..., Gimp.ValueArray]:
             return procedure.new_return_values(Gimp.PDBStatusType.EXECUTION_ERROR, GLib.Error(str(failure)))
         values = procedure.new_return_values(Gimp.PDBStatusType.SUCCESS, None)
         for position, declared in enumerate(procedure.get_return_values(), 1):
+            value = report[declared.name.replace("-", "_")]
             values.remove(position)
             values.insert(
-                position, GObject.Value(declared.value_type, report[declared.name.replace("-", "_")] or 0)
+                position,
+                GObject.Value(declared.value_type, declared.default_value if value is None else value),
             )
         return values
 

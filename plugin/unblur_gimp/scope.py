@@ -19,8 +19,9 @@ def scope_of(drawable: Gimp.Drawable, options: Message) -> Scope:
     selected = selected_box(drawable) if has_selection(drawable) else None
     purpose = options["selection"]
     limit = selected if purpose in ("restore", "both") else None
-    region = selected if purpose != "restore" else None
+    region = selected if purpose in ("measure", "both") else None
     if region and limit:
         region = inner_box(drawable, region)
-    request = {"layer": drawable.get_id(), "options": options, "region": region}
+    point = selected if purpose == "point" else None
+    request = {"layer": drawable.get_id(), "options": options, "region": region, "point": point}
     return Scope(request, limit or whole_box(drawable), bool(limit))

@@ -9,6 +9,7 @@ from tests.gimp.harness import wait_for
 
 # Parts of the window, at its first size.
 NOTES = slice(40, 100), slice(-390, None)
+KERNEL = slice(18, 94), slice(-94, -18)
 ACTIVITY = slice(535, 562), slice(-390, -20)
 SETTINGS = slice(220, 500), slice(-390, -20)
 
@@ -55,7 +56,7 @@ class Dialog:
         self._screen.press(self.window, *keys)
 
     def expand(self):
-        self.press("alt+g")
+        self.press("alt+j")
         wait_for(lambda: not self.is_blank(SETTINGS), "the other settings")
 
     def enter(self, mnemonic, number):

@@ -40,8 +40,8 @@ def ask(core, message, payload=b""):
 
 def begin_preview(core, mask):
     options = {option.name: option.default for option in OPTIONS}
-    request = {"do": "preview", "layer": 1, "options": options, "region": None, "box": BOX, "masked": True}
-    ask(core, request, mask.astype("f4").tobytes())
+    request = {"do": "preview", "layer": 1, "options": options, "region": None, "point": None}
+    ask(core, request | {"box": BOX, "masked": True}, mask.astype("f4").tobytes())
 
 
 def next_rows(core):

@@ -32,7 +32,8 @@ def test_manual_starts_from_the_measured_size_and_reset_returns(dialog):
     dialog.shows(unblur.restore(page(2)))
     dialog.expand()
     dialog.press("alt+a", "alt+z", "Up")
-    dialog.shows(unblur.restore(page(2), blur_size=round(unblur.estimate(page(2)).size + 0.1, 1)))
+    size = round(unblur.estimate(page(2)).size + 0.1, 1)
+    dialog.shows(unblur.restore(page(2), shape="measured", blur_size=size))
     dialog.reset()
     dialog.shows(unblur.restore(page(2)))
 

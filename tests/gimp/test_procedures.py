@@ -2,11 +2,12 @@ import json
 import shutil
 
 import numpy as np
+import pikepdf
 import pytest
 from PIL import Image
 
 import unblur
-from tests.pictures.scanner import page
+from tests.pictures.scanner import page, psnr
 from tests.users import CHECKOUT, run
 
 
@@ -195,12 +196,31 @@ def test_a_folder_into_another_format(gimp, tmp_path):
     assert 2 * (tmp_path / "20/a.jpg").stat().st_size < (tmp_path / "95/a.jpg").stat().st_size
 
 
-def test_settings_saved_by_release_1_0_still_apply(gimp, profile):
-    shutil.copytree(CHECKOUT / "tests/data/settings-1.0", profile / "plug-in-settings")
+def test_a_pdf_in_a_folder(gimp, tmp_path):
+    (tmp_path / "in").mkdir()
+    Image.fromarray(page()).save(tmp_path / "in/book.pdf", quality=95)
+    folders = "input_folder=Gio.File.new_for_path(a), output_folder=Gio.File.new_for_path(b)"
+    done = gimp.get(f"call('python-fu-unblur-batch', {folders})", a=tmp_path / "in", b=tmp_path / "out")
+    assert done == ["success", 1, 0]
+    with pikepdf.open(tmp_path / "out/book.pdf") as book:
+        (image,) = book.pages[0].images.values()
+        result = np.array(pikepdf.PdfImage(image).as_pil_image())
+    assert psnr(result, unblur.restore(page())) > psnr(page(), unblur.restore(page())) + 3
+
+
+SAVED = {
+    "1.0": {"method": "sharpen", "blur_size": 6.5, "linear": True},
+    "1.1": {"shape": "motion", "blur_size": 12, "angle": 30, "field": "even", "negative": True, "noise": 2.5},
+}
+
+
+@pytest.mark.parametrize("release", SAVED)
+def test_settings_saved_by_each_release_still_apply(gimp, profile, release):
+    shutil.copytree(CHECKOUT / f"tests/data/settings-{release}", profile / "plug-in-settings")
     gimp.do(
         "image, layer = new_image(picture); unblur(layer, run_mode=Gimp.RunMode.WITH_LAST_VALS)",
         picture=page(),
     )
-    expected = unblur.restore(page(), method="sharpen", blur_size=6.5, strength=0.75, passes=3, linear=True)
+    expected = unblur.restore(page(), strength=0.75, passes=3, **SAVED[release])
     assert np.array_equal(gimp.pixels("image.get_layers()[0]"), expected)
     assert np.array_equal(gimp.pixels(), page())

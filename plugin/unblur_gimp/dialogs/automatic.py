@@ -1,5 +1,7 @@
 """A slider for an argument whose default leaves the choice to Unblur."""
 
+import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from gi.repository import Gimp, GimpUi, Gtk
@@ -23,26 +25,27 @@ class AutomaticScale(Gtk.Box):
         option = OPTIONS[name]
         self._config, self._name, self._default = config, name, option["default"]
         self._updating = self._suggested = False
+        self.on_tick: Callable[[bool], None] | None = None  # when the user ticks or unticks
         self._value = Gtk.Adjustment.new(
             slider.start, slider.low, option["maximum"], 10.0**-slider.digits, 1, 0
         )
         self._scale = GimpUi.SpinScale.new(self._value, option["label"], slider.digits)
         self._scale.set_scale_limits(slider.low, slider.high)
         self._scale.set_gamma(slider.gamma)
-        self.automatic = Gtk.CheckButton.new_with_mnemonic(tick_label)
-        self.set_tooltip_text(option["help"].replace(", or 0", ". Tick Automatic"))
+        self._automatic = Gtk.CheckButton.new_with_mnemonic(tick_label)
+        self.set_tooltip_text(re.sub(r", or (0|-1)", ". Tick Automatic", option["help"]))
         self.pack_start(self._scale, True, True, 0)
-        self.pack_start(self.automatic, False, False, 0)
+        self.pack_start(self._automatic, False, False, 0)
         self._scale.connect("output", self._hide_unknown)
         self._from_config()
         config.connect(f"notify::{name}", self._from_config)
         self._value.connect("value-changed", self._to_config)
-        self.automatic.connect("toggled", self._to_config)
+        self._automatic.connect("toggled", self._to_config)
 
     def suggest(self, value: float | None) -> None:
         """Show what Unblur has chosen."""
         self._suggested = value is not None
-        if self.automatic.get_active():
+        if self._automatic.get_active():
             self._display(value)
 
     def _display(self, value: float | None) -> None:
@@ -51,7 +54,7 @@ class AutomaticScale(Gtk.Box):
         self._value.emit("value-changed")
 
     def _hide_unknown(self, scale: GimpUi.SpinScale) -> bool:
-        unknown = self.automatic.get_active() and not self._suggested
+        unknown = self._automatic.get_active() and not self._suggested
         if unknown:
             scale.set_text("")
         return unknown
@@ -59,7 +62,7 @@ class AutomaticScale(Gtk.Box):
     def _from_config(self, *_: object) -> None:
         value, self._updating = self._config.get_property(self._name), True
         given = value != self._default
-        self.automatic.set_active(not given)
+        self._automatic.set_active(not given)
         self._scale.set_sensitive(given)
         # What was given is not Unblur's choice.
         self._suggested &= not given
@@ -71,6 +74,8 @@ class AutomaticScale(Gtk.Box):
         # Unticking keeps every digit of Unblur's choice, so that the result stays as it is.
         if source is self._value or isinstance(self._default, int):
             value = round(value, self._scale.get_digits())
-        value = self._default if self.automatic.get_active() else type(self._default)(value)
+        value = self._default if self._automatic.get_active() else type(self._default)(value)
         if not self._updating and value != self._config.get_property(self._name):
+            if self.on_tick and source is self._automatic:
+                self.on_tick(self._automatic.get_active())
             self._config.set_property(self._name, value)

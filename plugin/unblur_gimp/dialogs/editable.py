@@ -7,7 +7,7 @@ from .readout import wrapping_label
 
 class FilterObstacle(Gtk.Box):
     def __init__(self, config: Gimp.ProcedureConfig) -> None:
-        super().__init__(orientation=Gtk.Orientation.VERTICAL, spacing=4, margin_start=24)
+        super().__init__(orientation=Gtk.Orientation.VERTICAL, spacing=4)
         self._config, self._reason = config, wrapping_label()
         offer = Gtk.Button(label="Use a ne_w layer instead", use_underline=True, halign=Gtk.Align.START)
         offer.connect("clicked", self._accept)
@@ -17,7 +17,7 @@ class FilterObstacle(Gtk.Box):
         self.set_no_show_all(True)
 
     def show_reason(self, reason: str) -> None:
-        self._reason.set_text(reason)
+        self._reason.set_text(f"Editable filters will not do here. {reason}")
         self.set_visible(bool(reason))
 
     def _accept(self, _button: Gtk.Button) -> None:

@@ -8,6 +8,7 @@ from ..arguments import ENCODING, FOLDER
 from ..core import Message
 from ..errors import Failure
 from .base import Dialog
+from .controls import CORRECTION
 from .notice import show_notice
 
 _WIDTH = 860
@@ -18,7 +19,7 @@ class FolderDialog(Dialog):
         super().__init__(procedure, config, "Unblur Folder", "gimp.a-whole-folder")
         column = self.controls.column
         files = column("input-folder", "output-folder", *ENCODING, *FOLDER)
-        correction = column("strength", "method", "blur-size", "passes", "linear")
+        correction = column("strength", *CORRECTION, "linear")
         halves = Gtk.Box(spacing=18, homogeneous=True)
         for half in (files, correction):
             halves.pack_start(half, True, True, 0)

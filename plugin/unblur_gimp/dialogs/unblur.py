@@ -10,7 +10,7 @@ from ..errors import Failure
 from ..filters import beneath_filters, why_no_filters
 from ..selection import has_selection
 from .base import Dialog
-from .controls import SPACING
+from .controls import CORRECTION, SPACING
 from .curves import CurvePlot
 from .editable import FilterObstacle
 from .previewing import Previewing
@@ -41,7 +41,7 @@ class UnblurDialog(Dialog):
             core, first, config, self.activity, self._show_report, self._show_failure
         )
         self._purpose = PurposeChoice(config)
-        self._more = Gtk.Expander(label="More settin_gs", use_underline=True)
+        self._more = Gtk.Expander(label="More ad_justments", use_underline=True)
         self._adapt()
         self.body.pack_start(self._previewing.preview, True, True, 0)
         self.body.pack_start(self._side(), False, False, 0)
@@ -68,15 +68,18 @@ class UnblurDialog(Dialog):
 
     def _side(self) -> Gtk.Widget:
         first, column = self._drawables[0], self.controls.column
-        correction = ["method", "blur-size", "passes", *["linear"] * (not is_linear(first))]
-        keeping = ["new-layer", "non-destructive", self._obstacle] * can_be_copied(self._drawables)
+        correction = [*CORRECTION, *["linear"] * (not is_linear(first))]
+        keeping = ["new-layer", "non-destructive"] * can_be_copied(self._drawables)
         more = column(*correction, *keeping, self._details, self._plot)
         more.set_margin_end(SPACING)
         scrolled = Gtk.ScrolledWindow(child=more, overlay_scrolling=False, vexpand=True, margin_top=SPACING)
         scrolled.set_policy(Gtk.PolicyType.NEVER, Gtk.PolicyType.AUTOMATIC)
         more.set_focus_vadjustment(scrolled.get_vadjustment())
         self._more.add(scrolled)
-        side = column(self._readout, "strength", *[self._purpose] * has_selection(first), self._more)
+        # The obstacle does not scroll, since it explains a disabled OK.
+        side = column(
+            self._readout, "strength", *[self._purpose] * has_selection(first), self._more, self._obstacle
+        )
         side.pack_end(self.activity, False, False, 0)
         side.set_size_request(_SIDE_WIDTH, -1)
         side.set_hexpand(False)
@@ -106,7 +109,8 @@ class UnblurDialog(Dialog):
         self._readout.show_report(report, read_options(self._config))
         self._details.set_text(details(report))
         self._plot.show_curves(report["curves"])
-        self.controls["blur-size"].suggest(report["blur_size"])
+        for name in ("blur-size", "angle", "noise"):
+            self.controls[name].suggest(report[name.replace("-", "_")])
         self.controls["passes"].suggest(report["passes"] or None)
         self._failed = False
         self._adapt()
