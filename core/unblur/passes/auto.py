@@ -11,7 +11,7 @@ from ..grain import Grain
 from ..pixels.tone import LIGHT, Tone, from_lightness
 from .bounds import Near, hold
 from .calm import busyness
-from .evidence import STEPS, Evidence, gather_evidence, unfolded
+from .evidence import REPEATED, STEPS, Evidence, gather_evidence, unfolded
 from .offers import Inversion, Offers
 from .place import Place
 from .threshold import MARGIN, shares
@@ -22,7 +22,7 @@ _NEARLY_BLACK = 0.02
 _FOLLOWING = 0.8
 _EDGE_RADIUS = 2.6  # in σ
 # The threshold sees this far round a pixel, with the means in its evidence.
-_SEEN = 2 * MARGIN + 12
+_SEEN = 2 * MARGIN + 20
 _PIXELS, _CELLS = ((..., slice(rim, -rim), slice(rim, -rim)) for rim in (_SEEN, _SEEN // 2))
 _LONGEST_ECHO, _NOTCHED = 150, 16
 _LEAST_NOISE = 0.0006
@@ -33,6 +33,7 @@ class AutoPasses:
     """The passes for one blur and grain.
 
     doubt: the relative error to expect in the blur's response.
+    lean: the share that the repeated passes get, whatever the threshold says.
     turn: the threshold works on the picture turned so, since it does not treat all directions quite alike.
     """
 
@@ -41,6 +42,7 @@ class AutoPasses:
     tone: Tone
     doubt: float
     turn: Turn
+    lean: float = 0.0
 
     @property
     def count(self) -> int:
@@ -121,7 +123,11 @@ class AutoPasses:
             return
         mixed, found = self.evidence(light, place, seen)
         around = slice(_SEEN // 2 - MARGIN, MARGIN - _SEEN // 2)
-        weights = shares(found.signs[around, :, around], self.facts) * busy[:, None]
+        weights = shares(found.signs[around, :, around], self.facts)
+        if self.lean:
+            weights[:, :-2] *= 1 - self.lean
+            weights[:, REPEATED] += self.lean
+        weights *= busy[:, None]
         added, out = self._added_to_grey(found, weights[:, :-2]), change[(..., *seen)][_PIXELS]
         colour, grey_change = found.offers.colour, found.offers.grey_change
         if colour is not None and grey_change is not None:

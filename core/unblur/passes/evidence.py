@@ -15,6 +15,7 @@ from .offers import Offers
 
 # Towards the mild, bold and repeated passes, the residual, and the darkest and the lightest nearby.
 STEPS = 6
+REPEATED = slice(8, 12)  # among the shares
 SIGNS = 4 * (STEPS + 1) + 10
 # A channel this dark counts as neutral, since its own value is mostly noise.
 _NEARLY_BLACK = 0.01

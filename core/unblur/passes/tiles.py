@@ -15,7 +15,7 @@ from .place import Place
 Progress = Callable[[float], None]
 
 # The side to use for a reach: small tiles fit the cache, and large ones waste less on margins.
-_REACHES, _WANTED_SIDES = (12, 26, 32, 100, 160), (256, 384, 512, 576, 640)
+_REACHES, _WANTED_SIDES = (12, 26, 40, 100, 160), (256, 384, 576, 576, 640)
 _WORK_BYTES_PER_PIXEL = 130
 _WORK_BYTES = 250_000_000
 

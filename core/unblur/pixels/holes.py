@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Array, box_mean
 
-_NEAR = 2
+_NEAR = 1
 # Each fill leans this much on the next wider one, which so takes over where it has nothing to go on.
 _WIDER_WEIGHT = 1e-4
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..blur import Blur
-from ..measure.result import Estimate
+from ..measure.result import GIVEN_DOUBT, Estimate
 from ..passes.auto import AutoPasses
 from ..passes.offers import Inversion
 from ..passes.reduced import ReducedPasses
@@ -22,6 +22,7 @@ _DAMPING = 0.003
 _SLOPE = 0.2  # of the contrast
 # Even a noiseless picture departs from the model of its blur by about this share of its contrast.
 _MODEL_ERROR = 0.008
+_LEAN = 0.75
 
 
 def auto_passes(blur: Blur, found: Estimate, passes: int) -> Passes:
@@ -54,4 +55,6 @@ def _at_full_size(blur: Blur, found: Estimate, passes: int) -> AutoPasses:
         count=passes or (ECHOING_PASSES if blur.echoes else DEFAULT_PASSES),
         screen=grain.screen,
     )
-    return AutoPasses(inversion, grain, found.tone, found.doubt, found.turn)
+    # The threshold met few shakes that were found rightly, and trusts a measured one too little.
+    lean = _LEAN if blur.shape == "shake" and found.doubt > GIVEN_DOUBT else 0.0
+    return AutoPasses(inversion, grain, found.tone, found.doubt, found.turn, lean)
