@@ -60,19 +60,22 @@ def _other_shape(
     overview: Overview, reading: Reading, tone: Tone, hints: Hints, binning: int
 ) -> Choice | None:
     gaussian, is_told = propose_gaussian(reading).scaled(1 / binning), hints.shape != "auto"
-    # A kernel that is sought in light comes out badly if that is wrong. The other way round, much less so.
-    is_doubtful = reading.moved > _SURE and tone.power == LIGHT and reading.tones[0] < 0.7
-    trial = Trial(overview, gaussian, replace(tone, power=EDITED) if is_doubtful else tone, binning)
+    trial, chance_of_light = Trial(overview, gaussian, tone, binning), reading.tones[0]
     if is_told:
-        best: Candidate | None = _told_candidate(
-            trial, gaussian, hints._replace(size=hints.size and hints.size / binning)
-        )
+        scaled = hints._replace(size=hints.size and hints.size / binning)
+        best: Candidate | None = _told_candidate(trial, gaussian, scaled)
     else:
         best = _best_candidate(trial, gaussian, reading)
-    if best and not hints.negative:
-        before, trial = trial, trial.in_likeliest_tone(best.blur, reading.tones[0])
-        if best.blur.shape == "shake" and (before.tone.power == LIGHT) != (trial.tone.power == LIGHT):
-            best = trial.free_kernel()
+    if not hints.negative:
+        before, trial = trial, trial.in_likeliest_tone(best.blur, chance_of_light) if best else trial
+        is_shake = best.blur.shape == "shake" if best else reading.moved > _SURE
+        # A free kernel comes out badly in the wrong tone, so where that is in doubt it is sought in both.
+        was_light = before.tone.power == LIGHT
+        if is_shake and (was_light != (trial.tone.power == LIGHT) or (not best and chance_of_light < 0.75)):
+            other = Trial(overview, gaussian, replace(tone, power=EDITED if was_light else LIGHT), binning)
+            shake = other.free_kernel()
+            if shake.gain > (best.gain if best else _NEEDED_GAIN[1]):
+                best, trial = shake, other.in_likeliest_tone(shake.blur, chance_of_light)
     if not best or not (is_told or best.blur.is_round or trial.holds_everywhere(best.blur)):
         return None
     confidence = np.interp(best.gain, (0, 0.1, 0.4), (0.5, 0.7, 0.95))

@@ -102,7 +102,8 @@ def _at_the_best_size(overview: Overview, tone: Tone, survey: _Survey) -> _Surve
             clear, marginal, tone.spanned(binned_light(picture, clear + marginal, binning)), binning
         )
         is_wider = survey.reading.sigma * binning > 1.6 * best.reading.sigma * best.binning
-        is_likelier = survey.reading.confidence > best.reading.confidence or survey.reading.moved > 0.9
+        shows_a_shake = survey.reading.moved > 0.9 and best.reading.moved < 0.8
+        is_likelier = survey.reading.confidence > best.reading.confidence or shows_a_shake
         if is_too_wide or (is_wider and is_likelier):
             best = survey
     return best
