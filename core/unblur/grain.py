@@ -20,6 +20,9 @@ class Grain:
     contrast: float = 0.1  # their standard deviation, in what the blur mixed
     colourful: bool = False  # whether most of the detail lies in colour, not in grey
     screen: Peaks = ()
+    # The correction goes by sRGB's values, so that it does not matter how the light is stored.
+    levels_per_srgb: float = 1.0
+    srgb_growth: float = 0.0
 
     def with_detail_of(self, part: "Grain", *, noise_too: bool) -> "Grain":
         boosted = part.boosted if noise_too else self.boosted

@@ -203,7 +203,7 @@ def test_a_pdf_in_a_folder(gimp, tmp_path):
     done = gimp.get(f"call('python-fu-unblur-batch', {folders})", a=tmp_path / "in", b=tmp_path / "out")
     assert done == ["success", 1, 0]
     with pikepdf.open(tmp_path / "out/book.pdf") as book:
-        (image,) = book.pages[0].images.values()
+        (image,) = book.pages[0].Resources.XObject.as_dict().values()
         result = np.array(pikepdf.PdfImage(image).as_pil_image())
     assert psnr(result, unblur.restore(page())) > psnr(page(), unblur.restore(page())) + 3
 

@@ -194,6 +194,8 @@ def _grain(picture: Picture, values: Array, first: _Survey, last: _Survey, tone:
             grey.shape,
             first.reading.halftone > _LIKELY_SCREEN,
         ),
+        levels_per_srgb=max(stored, 1e-6),
+        srgb_growth=noise_growth(SRGB.to_values(first.light[: len(values)]))[0],
     )
 
 

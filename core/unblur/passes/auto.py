@@ -83,7 +83,9 @@ class AutoPasses:
         """What the threshold is told of the whole picture."""
         blur, grain, tone = self.inversion.blur, self.grain, self.tone
         logs = np.log([blur.widest / 2, blur.finest, self.noise * 170, self.doubt * 10, self.count / 5])
-        colouring = np.log(np.clip(255 * grain.boosted / max(grain.levels, 0.1), 0.2, 5))
+        colouring = np.log(
+            np.clip(255 * grain.boosted / max(grain.levels / grain.levels_per_srgb, 0.1), 0.2, 5)
+        )
         flags = [
             blur.echoes,
             not blur.is_round,
@@ -170,7 +172,7 @@ class AutoPasses:
         """In what the blur mixed, and relative to the noise at the picture's usual brightness."""
         relative = np.abs(light.sum(0)) * np.float32(1 / len(light) / self.grain.brightness) + _NEARLY_BLACK
         # Noise that is even in sRGB levels goes as light to the power 0.58.
-        power = _FOLLOWING * (0.58 + self.grain.growth / 2.2 + self.tone.power - 1)
+        power = _FOLLOWING * (0.58 + self.grain.srgb_growth / 2.2 + self.tone.power - 1)
         return (np.maximum(relative, 0.15) if power < 0 else relative) ** np.float32(power)
 
     @property
