@@ -12,6 +12,7 @@ import signal
 import sys
 from collections import Counter
 from contextlib import closing, suppress
+from dataclasses import replace
 from functools import cache, partial
 from io import BufferedReader
 from pathlib import Path
@@ -160,6 +161,8 @@ class Bridge:
         picture = self._picture(layer, options["linear"])
         settings = _settings(options, kernel_of_point(picture.cropped(Box(*point))) if point else None)
         estimate = self._estimate(layer, options["linear"], region and Box(*region), settings.hints)
+        if estimate.confined and request["limit"]:  # A round selection is wider than the region inside it.
+            estimate = replace(estimate, confined=Box(*request["limit"]))
         return picture, make_plan(estimate, settings)
 
     def _progress(self, done: float, words: str) -> None:

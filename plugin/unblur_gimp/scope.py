@@ -23,5 +23,11 @@ def scope_of(drawable: Gimp.Drawable, options: Message) -> Scope:
     if region and limit:
         region = inner_box(drawable, region)
     point = selected if purpose == "point" else None
-    request = {"layer": drawable.get_id(), "options": options, "region": region, "point": point}
+    request = {
+        "layer": drawable.get_id(),
+        "options": options,
+        "region": region,
+        "point": point,
+        "limit": limit,
+    }
     return Scope(request, limit or whole_box(drawable), bool(limit))

@@ -40,7 +40,7 @@ def ask(core, message, payload=b""):
 
 def begin_preview(core, mask):
     options = {option.name: option.default for option in OPTIONS}
-    request = {"do": "preview", "layer": 1, "options": options, "region": None, "point": None}
+    request = {"do": "preview", "layer": 1, "options": options, "region": None, "point": None, "limit": BOX}
     ask(core, request | {"box": BOX, "masked": True}, mask.astype("f4").tobytes())
 
 

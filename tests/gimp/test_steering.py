@@ -42,6 +42,19 @@ def test_the_estimate_returns_the_angle_and_the_shape(gimp):
     assert (angle, shape) == (pytest.approx(45, abs=8), "motion")
 
 
+def test_a_round_selection_of_a_thing_that_moved_is_restored_to_its_rim(gimp):
+    light = scene(side=500)
+    radius = np.hypot(*(np.indices((500, 500)) - 249.5))
+    picture = np.where(radius[..., None] < 170, scan(light, STREAK), scan(light, 0.1))
+    selecting = "image.select_ellipse(Gimp.ChannelOps.REPLACE, 80, 80, 340, 340)"
+    gimp.do(
+        f"image, layer = new_image(picture); {selecting}; unblur(layer, selection='both')", picture=picture
+    )
+    beside_the_square = np.s_[215:285, 380:405]
+    assert gain(*(one[beside_the_square] for one in (gimp.pixels(), picture, light))) > 2
+    assert np.array_equal(gimp.pixels()[radius > 172], picture[radius > 172])
+
+
 def test_a_kernel_from_a_file_or_from_a_selected_point(gimp, tmp_path):
     light, selecting = with_a_point()
     picture = scan(light, STREAK)
