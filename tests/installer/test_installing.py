@@ -9,6 +9,7 @@ from urllib.request import url2pathname
 
 import pytest
 
+from tests.installer.sample import sample_size
 from tests.users import CHECKOUT, run, user_environment
 from unblur.installer import bootstrap, libraries
 from unblur.installer.gimps import find_gimps, usable
@@ -58,7 +59,7 @@ def succeed(*command, **options):
 def check_the_chain(setup, environment):
     """The sample goes through GIMP 3 where there is one."""
     route = "batch mode" if usable(find_gimps()) else "the unblur command"
-    assert f"{route}: R = 10." in succeed(setup, "try", env=environment)
+    assert f"{route}: {sample_size()}" in succeed(setup, "try", env=environment)
     assert run(setup, "check", env=environment).returncode == (0 if usable(find_gimps()) else 1)
 
 
@@ -159,7 +160,9 @@ def test_a_flatpak_gets_a_core_for_its_own_python(home, environment, gimp_consol
     # Inside the sandbox the private Python is out of reach.
     installation = next(home.rglob("installation.json"))
     installation.write_text(installation.read_text().replace(sys.executable, "/out/of/reach"))
-    assert "batch mode: R = 10." in succeed(setup, "try", env=environment | {"FLATPAK_ID": "org.gimp.GIMP"})
+    assert f"batch mode: {sample_size()}" in succeed(
+        setup, "try", env=environment | {"FLATPAK_ID": "org.gimp.GIMP"}
+    )
 
 
 @pytest.mark.parametrize(

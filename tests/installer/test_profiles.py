@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.installer.sample import sample_size
 from unblur.installer import bootstrap, gimps, libraries, places, register
 from unblur.installer.main import main
 
@@ -84,7 +85,7 @@ def test_without_gimp_3_it_says_so(home, capsys, version, words):
     assert (main(["install"]), main(["try"]), main(["check"])) == (0, 0, 1)
     printed = capsys.readouterr().out
     assert words in printed
-    assert "through the unblur command: R = 10." in printed
+    assert f"through the unblur command: {sample_size()}" in printed
     assert not registered(home)
 
 
