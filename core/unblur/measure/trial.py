@@ -17,7 +17,8 @@ from .patches import Overview, binned_light
 from .shapes.shake import Shake, centred, polished, propose_shake, rescaled, unbroken_share
 
 _LEAST_REACH, _LONGEST_UNREDUCED_REACH, _MOST_REACH = 15, 32, 72
-_SEARCHED_SIDE = 512
+_SMALLEST_SEARCHED_SIDE, _SEARCHED_SIDE = 384, 512
+_FIRM_PAPER, _CLEARLY_WORSE = 1.5, 0.25
 # The last is for a picture whose contrast was raised afterwards.
 _POWERS = (LIGHT, EDITED, 0.28)
 
@@ -45,29 +46,29 @@ class Trial:
         most = min(_MOST_REACH, self._shortest_side // 4)
         reach = min(max(math.ceil(2.6 * self._gaussian.widest + 5), _LEAST_REACH), most)
         binning = 1 if reach <= _LONGEST_UNREDUCED_REACH else 2
-        planes, known = self._planes(self._best_boxes(_SEARCHED_SIDE * binning, 1), binning)
+        side = min(max(13 * reach // binning, _SMALLEST_SEARCHED_SIDE), _SEARCHED_SIDE) * binning
+        planes, known = self._planes(self._best_boxes(side, 1), binning)
 
-        def sought(on_paper: bool, reach: int) -> tuple[float, bool, Array]:
-            kernel = polished(
-                planes, known, propose_shake(planes, known, reach // binning, on_paper), on_paper, 3
-            )
+        def sought(paper: float, reach: int, most: int) -> tuple[float, float, Array]:
+            kernel = propose_shake(planes, known, reach // binning, paper)
+            kernel = polished(planes, known, kernel, bool(paper), 2)
             if reach < most and Shake(kernel).length * binning > 1.8 * reach and unbroken_share(kernel) > 0.9:
-                return sought(on_paper, min(reach * 8 // 5, most))  # It was cut short.
+                return sought(paper, min(reach * 8 // 5, most), reach)  # It was cut short.
             gain = self.gaps.fit(rescaled(kernel, binning, len(kernel) // 2 * binning + 1)).gain
-            merit = (
-                0.3 * max(gain, -0.5)
-                + 0.3 * unbroken_share(kernel)
-                - float(demerits(planes, known, kernel)[0])
+            merit = 0.3 * (max(gain, -0.5) + unbroken_share(kernel)) - float(
+                demerits(planes, known, kernel)[0]
             )
-            return merit, on_paper, kernel
+            return merit, paper, kernel
 
-        _, on_paper, kernel = max(
-            (sought(on_paper, reach) for on_paper in (False, True)), key=lambda found: found[0]
-        )
+        tried = [sought(paper, reach, most) for paper in (0, _FIRM_PAPER)]
+        if tried[1][0] > tried[0][0] - _CLEARLY_WORSE:
+            # On type any one search may end in the shape of a letter, so two more start otherwise.
+            tried += [sought(_FIRM_PAPER / 3, reach, reach), sought(_FIRM_PAPER, max(reach * 3 // 5, 6), 0)]
+        _, paper, kernel = max(tried, key=lambda found: found[0])
         if binning > 1:
             kernel = centred(rescaled(kernel, binning, len(kernel) + 1))
-            planes, known = self._planes(self._best_boxes(_SEARCHED_SIDE * 5 // 4, 1))
-        kernel = polished(planes, known, kernel, on_paper, 8 // binning)
+        planes, known = self._planes(self._best_boxes(_SEARCHED_SIDE + 128 * (binning - 1), 1))
+        kernel = polished(planes, known, kernel, bool(paper), 9 // binning)
         return Candidate(Shake(kernel), self.gaps.fit(kernel).gain)
 
     def is_striped(self) -> bool:

@@ -24,7 +24,7 @@ class _Style(NamedTuple):
     haze: float  # the share of its peak below which it is cut off
 
 
-_SEARCH = {False: _Style(0, 0.006, 0.05), True: _Style(1.5, 0.05, 0.1)}
+_SEARCH = _Style(0, 0.006, 0.05)
 _POLISH = {False: _Style(0, 0.002, 0.04), True: _Style(0.8, 0.003, 0.05)}
 
 
@@ -99,9 +99,9 @@ def rescaled(kernel: Array, factor: float, reach: int) -> Array:
     return kernel / kernel.sum()
 
 
-def propose_shake(planes: Array, known: Array, reach: int, on_paper: bool) -> Array:
-    """The kernel of N×H×W planes, of about this reach at most. Type is too dense for edges alone."""
-    planes, style = below_paper(planes) if on_paper else planes, _SEARCH[on_paper]
+def propose_shake(planes: Array, known: Array, reach: int, paper: float) -> Array:
+    """The kernel of N×H×W planes, of about this reach at most. Dense type needs a `paper` weight."""
+    planes, style = (below_paper(planes), _Style(paper, 0.05, 0.1)) if paper else (planes, _SEARCH)
     levels = max(math.ceil(2 * math.log2(reach / 4)), 0)
     kernel = np.outer([1, 2, 1], [1, 2, 1]) / 16
     for level in range(levels, -1, -1):
