@@ -152,7 +152,7 @@ class Plan:
         threads: int = 0,
     ) -> Array:
         """The restored H×W×C values of `box`, or of the whole picture. See `run_passes`."""
-        box, confined = box or picture.box, self.estimate.confined
+        box, confined = box or picture.box, self.used.confined
         if self.passes and not confined:
             return run_passes(
                 picture, self.passes, self.strength, box, progress=progress, deliver=deliver, threads=threads

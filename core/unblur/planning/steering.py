@@ -37,7 +37,10 @@ def steered(found: Estimate, settings: Settings) -> tuple[Estimate, bool]:
         if settings.shape == "measured":
             return replace(found, blur=blur.scaled(size / blur.size)), True
     blur = _of_size(settings.hints.shape, size, blur, settings.angle)
-    return replace(found, blur=blur, field=None, doubt=GIVEN_DOUBT, unexplained=False), True
+    confined = None if blur.is_round else found.confined
+    return replace(
+        found, blur=blur, field=None, doubt=GIVEN_DOUBT, unexplained=False, confined=confined
+    ), True
 
 
 def _of_size(shape: str, size: float, measured: Blur | None, angle: float | None) -> Blur:
