@@ -22,7 +22,9 @@ _DAMPING = 0.003
 _SLOPE = 0.2  # of the contrast
 # Even a noiseless picture departs from the model of its blur by about this share of its contrast.
 _MODEL_ERROR = 0.008
-_LEAN = 0.75
+_SHAKE_LEAN, _FIELD_LEAN = 0.75, 0.35
+# A real blur that is so wide varies with depth, and too much correction costs far more than too little.
+_WIDE_DOUBT, _WIDE_SCALE = 2.0, 0.94
 
 
 def auto_passes(blur: Blur, found: Estimate, passes: int) -> Passes:
@@ -34,6 +36,8 @@ def auto_passes(blur: Blur, found: Estimate, passes: int) -> Passes:
     screen = tuple(
         (y * factor, x * factor) for y, x in found.grain.screen if max(abs(y), abs(x)) * factor < 0.5
     )
+    if not blur.echoes:
+        blur, found = blur.scaled(_WIDE_SCALE), replace(found, doubt=_WIDE_DOUBT * found.doubt)
     # Reducing averages the noise.
     grain = replace(
         found.grain, boosted=found.grain.boosted / factor, levels=found.noise / factor, screen=screen
@@ -55,6 +59,7 @@ def _at_full_size(blur: Blur, found: Estimate, passes: int) -> AutoPasses:
         count=passes or (ECHOING_PASSES if blur.echoes else DEFAULT_PASSES),
         screen=grain.screen,
     )
-    # The threshold met few shakes that were found rightly, and trusts a measured one too little.
-    lean = _LEAN if blur.shape == "shake" and found.doubt > GIVEN_DOUBT else 0.0
+    # The threshold met few shakes that were found rightly, and no fields, and trusts those too little.
+    is_shake = blur.shape == "shake" and found.doubt > GIVEN_DOUBT
+    lean = _SHAKE_LEAN if is_shake else _FIELD_LEAN if found.field else 0.0
     return AutoPasses(inversion, grain, found.tone, found.doubt, found.turn, lean)

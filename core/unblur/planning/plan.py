@@ -24,6 +24,8 @@ from .steering import steered
 _VISIBLE_NOISE = 6.0  # levels
 _HOPELESS, _UNSURE = 0.15, 0.4
 _SHARP_TO_SOFT = (0.52, 0.7)  # σ
+# Beside a gutter a page is seldom quite sharp, so there less blur already counts.
+_IN_A_FIELD = 1.16
 # A smaller share of a correction than this cannot be seen.
 _LEAST_STRENGTH, _LEAST_SOFTNESS = 0.004, 0.15
 
@@ -212,8 +214,9 @@ def _passes_for(
         return recipe_passes(blur.size, count), share
     if not is_given:
         # Where unsure, undo less: too little does no harm, and too much rings.
+        softness = _softness(blur.scaled(_IN_A_FIELD) if used.field else blur)
         doubt = float(np.interp(used.confidence, (_HOPELESS, _UNSURE), (1, 0))) ** 2
-        blur, share = blur.scaled(1 - 0.4 * doubt * (not blur.echoes)), _softness(blur) * (1 - 0.5 * doubt)
+        blur, share = blur.scaled(1 - 0.4 * doubt * (not blur.echoes)), softness * (1 - 0.5 * doubt)
     if not share:
         return None
     if settings.method == "unsharp":
