@@ -24,7 +24,7 @@ _EDGE_RADIUS = 2.6  # in σ
 # The threshold sees this far round a pixel, with the means in its evidence.
 _SEEN = 2 * MARGIN + 20
 _PIXELS, _CELLS = ((..., slice(rim, -rim), slice(rim, -rim)) for rim in (_SEEN, _SEEN // 2))
-_LONGEST_ECHO, _NOTCHED = 150, 16
+_LONGEST_ECHO, _NOTCHED = 84, 16
 _LEAST_NOISE = 0.0006
 
 

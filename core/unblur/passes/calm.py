@@ -9,7 +9,7 @@ from ..pixels.tone import to_lightness
 from .neighbourhood import local_mean
 
 # The power of the detail, in units of the noise's, at which the correction sets in and is whole.
-_CALM, _BUSY = 2.2, 4.0
+_CALM, _BUSY = 3.6, 5.2
 _AROUND = 7  # cells
 
 
@@ -21,7 +21,8 @@ def busyness(light: Array, noise: float, sigma: float) -> Array:
     bands = [plane - local_mean(plane, radius) if sigma < 1.2 else _band(plane, radius) for plane in cells]
     power = (sum(bands) / len(bands)) ** 2
     if len(bands) > 1:
-        power = np.maximum(power, sum(band * band for band in bands) / (3 * len(bands)))
+        # Detail in colour counts too. Weighted so, noise in the channels gives what it does in grey.
+        power = 0.75 * power + sum(band * band for band in bands) / (12 * len(bands))
     expected = (noise / 2) ** 2 * _noise_gain(radius, sigma < 1.2)
     return ((local_mean(singles(power), _AROUND) / np.float32(expected) - _CALM) / (_BUSY - _CALM)).clip(0, 1)
 

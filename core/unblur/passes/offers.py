@@ -114,7 +114,7 @@ class _Filters(NamedTuple):
     colour: Array
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=4)
 def _filters(inversion: Inversion, shape: tuple[int, int]) -> _Filters:
     down, across = frequencies(shape)
     blur, notches = kernel_spectrum(inversion.blur.kernel, shape), _notches(inversion.screen, down, across)

@@ -15,9 +15,10 @@ from .place import Place
 Progress = Callable[[float], None]
 
 # The side to use for a reach: small tiles fit the cache, and large ones waste less on margins.
-_REACHES, _WANTED_SIDES = (12, 26, 40, 100, 160), (256, 384, 576, 576, 640)
+_REACHES, _WANTED_SIDES = (12, 26, 48, 64, 96), (256, 384, 384, 480, 576)
 _WORK_BYTES_PER_PIXEL = 130
 _WORK_BYTES = 250_000_000
+_LARGE_BLOCK = 32_000_000
 
 
 class Passes(Protocol):
@@ -79,6 +80,8 @@ def run_passes(
         picture.store(filtered, part, result[part.within(wanted)])
         return part
 
+    # Having freed one large block, glibc keeps the tiles' memory, and does not fetch it anew for each.
+    np.empty(_LARGE_BLOCK, np.uint8)
     tiles = list(_grid(wanted, width - 2 * reach, height - 2 * reach))
     affordable = max(_WORK_BYTES // (width * height * _WORK_BYTES_PER_PIXEL), 1)
     pool = ThreadPoolExecutor(min(threads or cores(), affordable))
