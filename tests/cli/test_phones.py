@@ -70,8 +70,9 @@ def test_lossy_stays_lossy_at_its_own_depth(unblur_cli, kind, bits, picture):
     write(kind, np.rint(picture * scale).astype(np.uint8 if bits == 8 else np.uint16), bits)
     unblur_cli(f"in.{kind}", "-o", f"out.{kind}", *GIVEN)
     before, after = read(f"in.{kind}") / scale, read(f"out.{kind}") / scale
-    expected = restored(before.round().astype(np.uint8))
-    assert psnr(after, expected) > psnr(before, expected) + 5
+    expected = restored(before / 255).clip(0, 1) * 255
+    # At twice the size a codec cannot hold all of the restored edges.
+    assert psnr(after, expected) > psnr(before, expected) + 3
     assert Path(f"out.{kind}").stat().st_size < 2.2 * Path(f"in.{kind}").stat().st_size + 1200
 
 

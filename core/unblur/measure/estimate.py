@@ -32,7 +32,8 @@ _SMALLEST_REDUCED_SIDE = 128
 _SUBJECT_RATIO, _FEWEST_ON_A_SUBJECT = 0.45, 5
 _LIKELY_SCREEN, _SURELY_NEGATIVE, _HARDLY_LIGHT = 0.3, 0.85, 0.72
 # With more of the detail than this in colour alone, each channel is restored by itself.
-_COLOURFUL = 0.4
+# The threshold knows no inks, so for those less is enough.
+_COLOURFUL = (0.4, 0.1)
 _FIELD_DOUBT = 0.1
 # A σ of more than this many of its periods would have wiped a screen out.
 _SCREEN_SURVIVES = 0.42
@@ -175,7 +176,9 @@ def _grain(picture: Picture, values: Array, first: _Survey, last: _Survey, tone:
         np.mean([detailed[..., y : y - 3 or None : 4, y : y - 3 or None : 4] for y in range(4)], 0)
     )
     steps = np.diff(smooth, axis=2)[..., 1:] + np.diff(smooth, axis=3)[:, :, 1:]
-    colourful = float(steps.var(1).sum()) > _COLOURFUL * float(np.square(steps).mean(1).sum())
+    colourful = float(steps.var(1).sum()) > _COLOURFUL[picture.colours > 3] * float(
+        np.square(steps).mean(1).sum()
+    )
     mixed = tone.mixed(detailed[..., ::2, ::2].clip(-1, 2))
     # One channel holds more noise than grey does.
     boosted = last.reading.boosted * last.binning

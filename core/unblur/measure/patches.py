@@ -68,7 +68,7 @@ class Overview:
         if not self._hidden.any():
             return True
         cover = self.picture.decode(self.picture.cropped(self.best_boxes(side, 1)[0]).values)[1]
-        return cover is None or bool(np.mean(cover == 0) < 0.001)
+        return cover is None or bool(np.mean(cover == 0) < 0.01)
 
     def _detail_of_boxes(self, side: int) -> tuple[Array, Callable[[int], Box]]:
         """On a grid of squares. It is negative on borders and holes, if there is enough elsewhere."""

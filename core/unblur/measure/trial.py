@@ -18,7 +18,7 @@ from .shapes.shake import Shake, centred, polished, propose_shake, rescaled, unb
 
 _LEAST_REACH, _LONGEST_UNREDUCED_REACH, _MOST_REACH = 15, 32, 72
 _SMALLEST_SEARCHED_SIDE, _SEARCHED_SIDE = 384, 512
-_FIRM_PAPER, _CLEARLY_WORSE = 1.5, 0.25
+_FIRM_PAPER, _CLEARLY_WORSE, _CLEARLY_BETTER = 1.5, 0.6, 0.45
 # The last is for a picture whose contrast was raised afterwards.
 _POWERS = (LIGHT, EDITED, 0.28)
 
@@ -49,8 +49,10 @@ class Trial:
         side = min(max(13 * reach // binning, _SMALLEST_SEARCHED_SIDE), _SEARCHED_SIDE) * binning
         planes, known = self._planes(self._best_boxes(side, 1), binning)
 
-        def sought(paper: float, reach: int, most: int) -> tuple[float, float, Array]:
-            kernel = propose_shake(planes, known, reach // binning, paper)
+        def sought(
+            paper: float, reach: int, most: int, guess: Array | None = None
+        ) -> tuple[float, float, Array]:
+            kernel = propose_shake(planes, known, reach // binning, paper, guess)
             kernel = polished(planes, known, kernel, bool(paper), 2)
             if reach < most and Shake(kernel).length * binning > 1.8 * reach and unbroken_share(kernel) > 0.9:
                 return sought(paper, min(reach * 8 // 5, most), reach)  # It was cut short.
@@ -61,9 +63,17 @@ class Trial:
             return merit, paper, kernel
 
         tried = [sought(paper, reach, most) for paper in (0, _FIRM_PAPER)]
-        if tried[1][0] > tried[0][0] - _CLEARLY_WORSE:
-            # On type any one search may end in the shape of a letter, so two more start otherwise.
-            tried += [sought(_FIRM_PAPER / 3, reach, reach), sought(_FIRM_PAPER, max(reach * 3 // 5, 6), 0)]
+        # On type a search may end in the shape of a letter, so others start otherwise till one stands out.
+        guess, short = self._gaussian.scaled(1 / binning).kernel, max(reach * 3 // 5, 6)
+        for paper, shorter, start in (
+            (0.5, reach, guess),
+            (_FIRM_PAPER, short, None),
+            (0.15, reach, guess),
+            (0.5, reach, None),
+        ):
+            lead = max(found[0] for found in tried[1:]) - tried[0][0]
+            if -_CLEARLY_WORSE < lead < _CLEARLY_BETTER:
+                tried.append(sought(paper, shorter, 0, start))
         _, paper, kernel = max(tried, key=lambda found: found[0])
         if binning > 1:
             kernel = centred(rescaled(kernel, binning, len(kernel) + 1))

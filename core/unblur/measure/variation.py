@@ -73,7 +73,8 @@ def fit_field(
     # No patch vouches for more than this beyond itself.
     sure = samples.log_sigma[samples.doubt < _SURE_ENOUGH]
     log_sigmas = log_sigmas.clip(sure.min() - 0.1, min(sure.max() + 0.35, math.log(_WIDEST_SIGMA)))
-    ratios = np.exp(log_sigmas - log_sigmas.min())
+    # A photograph's outer parts are often soft by intent, too.
+    ratios = np.exp((log_sigmas - log_sigmas.min()) * (1 if on_page or anywhere else 0.65))
     if ratios.max() < _LEAST_RATIO:
         return None
     spoke = _spoke(samples, readings.stretch, ratios, aspect) if form == "corners" else 0.0

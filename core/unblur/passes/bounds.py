@@ -1,7 +1,8 @@
 """The least and the most that a pixel may have been before the blur, so that no halo or fringe can form.
 
 Beside an edge those are the levels on its two sides. Only where the picture already dips or peaks, as at
-a thin line, may it go further.
+a thin line, may it go further. And a pixel that the blur has left at one side's level cannot swing far
+towards the other's, so no second line can form.
 """
 
 from typing import NamedTuple
@@ -11,8 +12,8 @@ import numpy as np
 from ..arrays import Array
 from .neighbourhood import extreme
 
-# A dip or a peak may grow this many times.
-_GROWTH = 6.0
+# A dip or a peak may grow this many times, and a pixel move this many times as far as it has.
+_GROWTH, _SWING = 6.0, 4.7
 
 
 class Near(NamedTuple):
@@ -32,12 +33,18 @@ class Near(NamedTuple):
         slack = np.float32(4 * spilt) * (self.lightest - self.darkest)
         dip = extreme(self.lightest, self.radius, np.minimum) - self.smooth
         peak = self.smooth - extreme(self.darkest, self.radius, np.maximum)
-        for depth in (dip, peak):
+        below, above = (
+            _SWING / _GROWTH * (one - other)
+            for one, other in ((self.lightest, self.smooth), (self.smooth, self.darkest))
+        )
+        for depth in (dip, peak, below, above):
             depth -= noise
             np.maximum(depth, 0, out=depth)
             depth *= _GROWTH
             depth += slack
-        return self.darkest - dip, self.lightest + peak
+        return np.maximum(self.darkest - dip, self.smooth - below), np.minimum(
+            self.lightest + peak, self.smooth + above
+        )
 
 
 def hold(change: Array, before: Array, floor: Array, ceiling: Array) -> None:

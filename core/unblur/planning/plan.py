@@ -22,7 +22,7 @@ from .recipe import DEFAULT_PASSES, recipe_passes, sharpness_for
 from .steering import steered
 
 _VISIBLE_NOISE = 6.0  # levels
-_HOPELESS, _UNSURE = 0.15, 0.4
+_HOPELESS, _UNSURE, _SURE = 0.2, 0.4, 0.55
 _SHARP_TO_SOFT = (0.52, 0.7)  # σ
 # Beside a gutter a page is seldom quite sharp, so there less blur already counts.
 _IN_A_FIELD = 1.16
@@ -215,7 +215,7 @@ def _passes_for(
     if not is_given:
         # Where unsure, undo less: too little does no harm, and too much rings.
         softness = _softness(blur.scaled(_IN_A_FIELD) if used.field else blur)
-        doubt = float(np.interp(used.confidence, (_HOPELESS, _UNSURE), (1, 0))) ** 2
+        doubt = float(np.interp(used.confidence, (_HOPELESS, _SURE), (1, 0)))
         blur, share = blur.scaled(1 - 0.4 * doubt * (not blur.echoes)), softness * (1 - 0.5 * doubt)
     if not share:
         return None

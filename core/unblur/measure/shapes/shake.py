@@ -12,7 +12,7 @@ from ...blur import OWN_SIGMA, SIZE_PER_SIGMA, Blur, less, softened
 from ...fourier import backward, forward, quick_length
 from ..outlines import Outlines, below_paper, slopes_of
 
-_ROUNDS = 6
+_ROUNDS, _GUESSED_LEVELS = 6, 2
 # The price of a slope falls from the first to the second. From a lower start the kernel shrinks to a point.
 _PRICES = (2e-2, 1e-3)
 _POLISHING_PRICE = 4e-4
@@ -99,11 +99,15 @@ def rescaled(kernel: Array, factor: float, reach: int) -> Array:
     return kernel / kernel.sum()
 
 
-def propose_shake(planes: Array, known: Array, reach: int, paper: float) -> Array:
+def propose_shake(planes: Array, known: Array, reach: int, paper: float, guess: Array | None = None) -> Array:
     """The kernel of N×H×W planes, of about this reach at most. Dense type needs a `paper` weight."""
     planes, style = (below_paper(planes), _Style(paper, 0.05, 0.1)) if paper else (planes, _SEARCH)
     levels = max(math.ceil(2 * math.log2(reach / 4)), 0)
     kernel = np.outer([1, 2, 1], [1, 2, 1]) / 16
+    if guess is not None:
+        # Reduced further, rows of type would merge and be taken for the kernel.
+        levels = min(levels, _GUESSED_LEVELS)
+        kernel = rescaled(guess, 2 ** (-levels / 2), math.ceil(reach * 2 ** (-levels / 2)))
     for level in range(levels, -1, -1):
         step = 2 ** (level / 2)
         down, across = (resampling(length, int(length / step), step) for length in planes.shape[1:])
