@@ -167,7 +167,7 @@ def test_a_second_run_changes_little(kind, sigma):
     once = unblur.restore(scanned)
     twice = unblur.restore(once)
     less = psnr(twice, once) - psnr(once, scanned)
-    # A wide blur is not wholly undone at once. What a second run finds of it must be real, or too little to count.
+    # A wide blur is not wholly undone at once, so a second run may find more. It must do no harm.
     assert less > 9 or (sigma == 3 and less > 5 and gain(twice, once, scene(kind, 1)) > -0.1)
 
 
