@@ -81,7 +81,9 @@ def any_optics(random: Random, widest: float) -> tuple[str, Array]:
         return name, gaussian(random.uniform(0, 0.5))
     if name == "disc":
         radius, plain = min(1 + 2.2 * sigma, 2 * widest), random.random() < 0.5
-        iris = disc(radius) if plain else disc(radius, random.uniform(-0.7, 1), random.choice([0, 0, 6, 8]))
+        iris = (
+            disc(radius) if plain else disc(radius, random.uniform(-0.7, 1), int(random.choice([0, 0, 6, 8])))
+        )
         return name, combined(iris, softness)
     if name == "motion":
         return name, combined(streak(log_uniform(random, 4, 7 * widest), random.uniform(0, 180)), softness)

@@ -50,7 +50,9 @@ def grain(random: Random, shape: tuple[int, ...]) -> Array:
         noise = np.broadcast_to(np.atleast_3d(clouds(random, shape[0], random.uniform(0.3, 0.8))), shape)
         size = 0.4
     stretch = log_uniform(random, 1.2, 2.2) if kind > 0.88 else 1
-    noise = convolve(noise, gaussian(size * stretch, size / stretch, random.choice([0, 90, 180 * kind])))
+    noise = convolve(
+        noise, gaussian(size * stretch, size / stretch, float(random.choice([0, 90, 180 * kind])))
+    )
     return noise / noise.std()
 
 

@@ -132,7 +132,7 @@ def _fringed(random: Random, light: Array) -> Array:
     shift, axis, light = random.uniform(0.1, 0.9), random.integers(2), light.copy()
     for channel, step in ((0, 1), (2, -1)):
         light[..., channel] += shift * (np.roll(light[..., channel], step, axis) - light[..., channel])
-    channel = random.choice([0, 2])
+    channel = int(random.choice([0, 2]))
     light[..., channel] = convolve(light[..., channel], gaussian(random.uniform(0.3, 1.2)))
     return light
 

@@ -101,7 +101,7 @@ def _any_settings(random: Random, scan: Scan) -> Settings:
     if random.random() < {"shake": 0.45, "motion": 0.15, "disc": 0.1}.get(scan.optics, 0):
         return replace(settings, kernel=scan.kernel)
     if random.random() < (0.3 if scan.optics == "sharp" else 0.05):
-        sigma = true_sigmas(true_response(scan)).mean()
+        sigma = float(true_sigmas(true_response(scan)).mean())
         sigma = random.uniform(0.8, 3) if scan.optics == "sharp" else sigma * np.exp(random.normal(0, 0.2))
         return replace(settings, blur_size=5.336 * sigma, shape="gaussian")
     # Searching for a free kernel where there is none takes long, and seldom finds one.

@@ -88,7 +88,7 @@ def _overall_clues(lightness: Array, seen: Array) -> Array:
 
 def _blockiness(planes: Array) -> Array:
     """How much the steps between pixels repeat every 8, as JPEG's blocks make them, on any grid."""
-    found = 1e-3
+    found = np.full(len(planes), 1e-3)
     for axis in (1, 2):
         steps = np.sqrt(np.abs(np.diff(planes, 3, axis))).mean(3 - axis)
         waves = np.exp(2j * np.pi * np.outer(np.arange(steps.shape[1]), [1 / 8, 2 / 8, 3 / 8]))
