@@ -39,6 +39,11 @@ class Field:
     def most(self) -> float:
         return float(self.ratios.max())
 
+    @property
+    def is_defocus(self) -> bool:
+        """A slope passes through the plane of focus. Its blurs are discs, which Gaussians only come near."""
+        return self.form == "slope"
+
     def turned(self, turn: Turn) -> "Field":
         return replace(
             self, ratios=turn.apply(self.ratios), aspect=self.aspect ** (-1 if turn.transposed else 1)

@@ -4,7 +4,6 @@ The peers are told the true blur, and get their best setting for each picture. N
 """
 
 import argparse
-import difflib
 import io
 import subprocess
 import warnings
@@ -98,16 +97,20 @@ def misread(page: Array, text: str) -> float:
     done = subprocess.run(
         ["tesseract", "-", "-", "--psm", "6"], input=file.getvalue(), capture_output=True, check=True
     )
-    steps = difflib.SequenceMatcher(None, text, " ".join(done.stdout.decode().split()), False).get_opcodes()
-    return sum(max(i2 - i1, j2 - j1) for kind, i1, i2, j1, j2 in steps if kind != "equal") / len(text)
+    read = np.array(list(" ".join(done.stdout.decode().split())))
+    places = distances = np.arange(len(read) + 1)
+    for letter in text:
+        distances = np.r_[distances[0] + 1, np.minimum(distances[1:] + 1, distances[:-1] + (read != letter))]
+        distances = np.minimum.accumulate(distances - places) + places
+    return distances[-1] / len(text)
 
 
 def print_reading() -> None:
     page, text = typed_page(1100, 700)
     spoilt = {
-        "σ 3.2": optics.convolve(page, optics.gaussian(3.2)),
+        "σ 2.8": optics.convolve(page, optics.gaussian(2.8)),
         "Shake of 15 px": optics.convolve(page, _SHAKE),
-        "Gutter, σ 0.7 to 4": in_a_gutter(page, 0.7, 4)[1],
+        "Gutter, σ 0.7 to 3": in_a_gutter(page, 0.7, 3)[1],
     }
     print("| Characters misread | Blurred | Restored with one blur | Restored |\n|---|---|---|---|")
     for name, light in spoilt.items():

@@ -61,5 +61,5 @@ def _at_full_size(blur: Blur, found: Estimate, passes: int) -> AutoPasses:
     )
     # The threshold met few shakes that were found rightly, and no fields, and trusts those too little.
     is_shake = blur.shape == "shake" and found.doubt > GIVEN_DOUBT
-    lean = _SHAKE_LEAN if is_shake else _FIELD_LEAN if found.field else 0.0
+    lean = _SHAKE_LEAN if is_shake else _FIELD_LEAN if found.field and not found.field.is_defocus else 0.0
     return AutoPasses(inversion, grain, found.tone, found.doubt, found.turn, lean)

@@ -214,7 +214,7 @@ def _passes_for(
         return recipe_passes(blur.size, count), share
     if not is_given:
         # Where unsure, undo less: too little does no harm, and too much rings.
-        softness = _softness(blur.scaled(_IN_A_FIELD) if used.field else blur)
+        softness = _softness(blur.scaled(_IN_A_FIELD) if used.field and not used.field.is_defocus else blur)
         doubt = float(np.interp(used.confidence, (_HOPELESS, _SURE), (1, 0)))
         blur, share = blur.scaled(1 - 0.4 * doubt * (not blur.echoes)), softness * (1 - 0.5 * doubt)
     if not share:
