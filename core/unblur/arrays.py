@@ -77,6 +77,11 @@ def singles(values: object) -> Array:
     return np.asarray(values, np.float32)
 
 
+def raised(positive: Array, power: float) -> Array:
+    """Several times quicker than `**` on most processors."""
+    return np.exp(np.log(positive) * power)
+
+
 def white_of(values: Array) -> int:
     return 1 if values.dtype.kind == "f" else int(np.iinfo(values.dtype).max)
 
@@ -84,6 +89,19 @@ def white_of(values: Array) -> int:
 def clipped(values: Array) -> Array:
     """Where values, or light, are exactly black or white."""
     return (values == 0) | ((values > 0.999999) & (values < 1.000001))
+
+
+def blown(light: Array) -> Array:
+    """Where any channel of …×C×H×W light is exactly white."""
+    return np.asarray((clipped(light) & (light > 0)).any(-3))
+
+
+def halved(planes: Array) -> Array:
+    """The means of 2×2 pixels. The last two axes must be even."""
+    rows = planes[..., ::2, :] + planes[..., 1::2, :]
+    cells = rows[..., ::2] + rows[..., 1::2]
+    cells *= 0.25
+    return cells
 
 
 def box_mean(planes: Array, radius: int) -> Array:

@@ -16,6 +16,13 @@ _STEP, _SECTOR = 1.17, 22.5
 _FADE = 0.5
 
 
+class Fringe(NamedTuple):
+    """How one channel departs from green in the corners. Towards the centre that dwindles to nothing."""
+
+    shift: float = 0.0  # outwards, in pixels
+    spread: float = 0.0  # how much greater its σ² is
+
+
 class Zone(NamedTuple):
     level: int
     sector: int | None

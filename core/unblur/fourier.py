@@ -29,6 +29,17 @@ def filtered(planes: Array, response: Array) -> Array:
     return result
 
 
+def tapered(planes: Array, width: int) -> Array:
+    """A copy whose rim fades to the mean, since a jump where the FFT wraps round would ring inwards."""
+    ramp = (np.arange(width, dtype=np.float32)[:, None] + 0.5) / width
+    ramp -= np.sin(2 * np.pi * ramp) / (2 * np.pi)
+    result, mean = planes.copy(), planes[..., ::4, ::4].mean((-2, -1), keepdims=True)
+    for turned in (result, result.swapaxes(-2, -1)):
+        for rim in (turned[..., :width, :], turned[..., : -width - 1 : -1, :]):
+            rim[...] = mean + (rim - mean) * ramp
+    return result
+
+
 def quick_length(least: int) -> int:
     """The next length that the FFT is quick on."""
     return min(odd << max(-(-least // odd) - 1, 1).bit_length() for odd in (1, 3, 5, 9, 15))

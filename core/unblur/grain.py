@@ -23,6 +23,7 @@ class Grain:
     # The correction goes by sRGB's values, so that it does not matter how the light is stored.
     levels_per_srgb: float = 1.0
     srgb_growth: float = 0.0
+    is_page: bool = False  # marks on paper
 
     def with_detail_of(self, part: "Grain", *, noise_too: bool) -> "Grain":
         boosted = part.boosted if noise_too else self.boosted

@@ -13,32 +13,34 @@ from unblur.passes.threshold import MARGIN, SHARES
 from .fitting import Weights, descend, fit_arguments, save_weights
 from .threshold_cases import SIDE, Case, all_cases
 
-_FINE, _COARSE, _HIDDEN = 32, 48, 32
-_CROP, _GREY, _COLOURED = 48, 10, 4  # cells, and crops in a batch
+_FINE, _COARSE, _HIDDEN = 24, 32, 32
+_CROP, _GREY, _COLOURED = 48, 11, 3  # cells, and crops in a batch
 # An error below this, in lightness, cannot be seen.
 _UNSEEN = 0.7 / 255
 Batch = dict[str, Tensor]
 
 
 def main() -> None:
-    arguments = fit_arguments(__doc__, scenes=900, steps=24000)
-    cases = [
-        case | {"scale": _error_scale(case)}
-        for case in all_cases(arguments.folder, arguments.seed, arguments.scenes)
-    ]
+    arguments = fit_arguments(__doc__, scenes=900, steps=28000)
+    cases = all_cases(arguments.folder, arguments.seed, arguments.scenes)
+    save_weights(threshold.WEIGHTS, fitted(cases, arguments.seed, arguments.steps))
+
+
+def fitted(cases: list[Case], seed: int, steps: int) -> Weights:
+    for case in cases:
+        case["scale"] = _error_scale(case)
     grey, coloured = ([case for case in cases if ("colour" in case) == wanted] for wanted in (False, True))
-    random, weights = np.random.default_rng(arguments.seed), new_weights(len(cases[0]["facts"]))
+    random, weights = np.random.default_rng(seed), new_weights(len(cases[0]["facts"]))
 
     def loss() -> Tensor:
         batches = _batch(random, grey, _GREY), _batch(random, coloured, _COLOURED)
-        signs, facts = (torch.cat([batch[name] for batch in batches]) for name in ("signs", "facts"))
-        with torch.autocast("cpu", torch.bfloat16):
-            found = shares(weights, signs, facts)
-        parts = found.float().split([_GREY, _COLOURED])
+        signs = torch.cat([batch["signs"] for batch in batches])
+        facts = torch.cat([batch["facts"] for batch in batches])
+        parts = shares(weights, signs, facts).permute(0, 3, 1, 2).contiguous().split([_GREY, _COLOURED])
         return torch.cat([_losses(part, batch) for part, batch in zip(parts, batches, strict=True)]).mean()
 
-    descend(weights, loss, arguments.steps, rate=3e-3, decay=0.02)
-    save_weights(threshold.WEIGHTS, weights)
+    descend(weights, loss, steps, rate=4e-3, decay=0.02)
+    return weights
 
 
 def new_weights(facts: int) -> Weights:
@@ -60,75 +62,74 @@ def new_weights(facts: int) -> Weights:
 
 
 def shares(weights: Weights, signs: Tensor, facts: Tensor) -> Tensor:
-    """As `threshold.shares`, for crops × rows × columns × values."""
+    """As `threshold.shares`, for crops × rows × columns × values, which is quicker here."""
     hidden = torch.relu(facts @ weights["facts"].T + weights["facts bias"])
 
-    def layer(name: str, values: Tensor) -> Tensor:
-        matrix, bias, width = weights[name], weights[f"{name} bias"], values.shape[3]
-        if name in threshold.INFORMED:
-            bias = (bias + hidden @ weights[f"{name} facts"].T).to(values.dtype)
-            values = torch.baddbmm(
-                bias[:, None], values.flatten(1, 2), matrix.T.expand(len(values), -1, -1)
-            ).relu_()
-            return values.unflatten(1, (-1, round(values.shape[1] ** 0.5)))
-        side = 1 if matrix.shape[1] == width else 3
-        kernel = (
-            matrix.view(-1, side, side, width)
-            .permute(0, 3, 2, 1)
-            .contiguous(memory_format=torch.channels_last)
+    def alone(name: str, values: Tensor) -> Tensor:
+        bias = weights[f"{name} bias"] + (
+            hidden @ weights[f"{name} facts"].T if name in threshold.INFORMED else 0
         )
-        values = functional.conv2d(values.permute(0, 3, 1, 2), kernel, bias)
-        return (values if name == "out" else values.relu_()).permute(0, 2, 3, 1)
+        bias, matrix = bias.unsqueeze(-2), weights[name].T.expand(len(values), -1, -1)
+        found = torch.baddbmm(bias, values.flatten(1, 2), matrix)
+        return (found if name == "out" else found.relu_()).unflatten(1, values.shape[1:3])
 
-    fine = layer("fine", layer("in", signs))
+    def around(name: str, values: Tensor) -> Tensor:
+        kernel = weights[name].unflatten(1, (3, 3, -1)).permute(0, 3, 2, 1)
+        kernel = kernel.contiguous(memory_format=torch.channels_last)
+        return (
+            functional.conv2d(values.permute(0, 3, 1, 2), kernel, weights[f"{name} bias"])
+            .relu_()
+            .permute(0, 2, 3, 1)
+        )
+
+    fine = around("fine", alone("in", signs))
     count, side = fine.shape[:2]
-    coarse = layer("down", fine.view(count, side // 2, 2, side // 2, -1).transpose(2, 3).flatten(3))
+    coarse = alone("down", fine.view(count, side // 2, 2, side // 2, -1).transpose(2, 3).flatten(3))
     for name in ("coarse", "coarser"):
-        coarse = layer(name, coarse) + coarse[:, 1:-1, 1:-1]
-    spread = layer("up", coarse).unflatten(3, (2, -1)).transpose(2, 3).reshape(count, side - 8, side - 8, -1)
-    return layer("out", layer("last", spread + fine[:, 4:-4, 4:-4]))
+        coarse = around(name, coarse) + coarse[:, 1:-1, 1:-1]
+    spread = alone("up", coarse).unflatten(3, (2, -1)).transpose(2, 3).reshape(count, side - 8, side - 8, -1)
+    return alone("out", around("last", spread + fine[:, 4:-4, 4:-4]))
 
 
 def _batch(random: np.random.Generator, cases: list[Case], count: int) -> Batch:
     crops = []
     for case in (cases[number] for number in random.integers(len(cases), size=count)):
-        top, left = random.integers(SIDE // 2 - _CROP - 2 * MARGIN + 1, size=2) + MARGIN
-        crop = {}
-        for name, values in case.items():
-            more = MARGIN * (name == "signs")
-            part = np.s_[top - more : top + _CROP + more, left - more : left + _CROP + more]
-            crop[name] = torch.from_numpy(values[part] if values.ndim > 1 else values)
-        crops.append(crop)
-    stacked = {name: torch.stack([crop[name] for crop in crops]) for name in crops[0]}
-    return {
-        name: values.to(torch.bfloat16 if name == "signs" else torch.float32)
-        for name, values in stacked.items()
-    }
+        top, left = random.integers(SIDE // 2 - _CROP - 2 * MARGIN + 1, size=2)
+        seen = slice(top, top + _CROP + 2 * MARGIN), slice(left, left + _CROP + 2 * MARGIN)
+        judged = (..., *(slice(ends.start + MARGIN, ends.stop - MARGIN) for ends in seen))
+        parts = {"signs": seen, "facts": ..., "scale": ...}
+        crops.append({name: values[parts.get(name, judged)] for name, values in case.items()})
+    return {name: torch.from_numpy(np.stack([crop[name] for crop in crops])).float() for name in crops[0]}
 
 
 def _error_scale(case: Case) -> Array:
     """About the error that can be reached, so that each scan counts by its gain in dB."""
-    error = np.float32(case["lightness"]) - np.float32(case["target"]).mean(2)
-    if "mixed" in case:
-        error = _to_lightness(torch.from_numpy(np.float32(case["mixed"]))).numpy() - case["target"]
-    error = error.reshape(*case["free"].shape)
-    step = np.float32(case["steps"][:, :, 2:3])
+    before = (
+        _to_lightness(torch.from_numpy(case["mixed"]).float()).numpy()
+        if "mixed" in case
+        else case["lightness"]
+    )
+    error, step = np.float32(before) - case["target"], np.float32(case["steps"][2])
     least = min(np.square((error + share * step) * case["free"]).mean() for share in (0, 0.5, 1))
     return np.sqrt(np.array([least + _UNSEEN**2], np.float32))
 
 
 def _losses(found: Tensor, batch: Batch) -> Tensor:
-    """For each crop."""
-    found = found * batch["busy"][..., None]
-    before = batch["lightness"][..., None, :]
-    after = before + (found[..., :-2].unflatten(3, (STEPS, 4)) * batch["steps"]).sum(3, keepdim=True)
+    """For each crop. Pictures are crops × channels × 4 × rows × columns."""
+    to_grey, to_colour = found.split([SHARES - 2, 2], 1)
+    before, busy = batch["lightness"][:, None], batch["busy"][:, None, None]
+    step = (to_grey.unflatten(1, (STEPS, 4)) * batch["steps"]).sum(1, keepdim=True) * busy
+    # A little is let through the bounds, so that the fit still feels a step that is far out.
+    after = before + torch.lerp(step.clamp(*batch["room"].split(1, 1)), step, 0.2)
     if "colour" in batch:
         added = batch["tint"] * (_from_lightness(after) - _from_lightness(before))
-        added = added + (found[..., -2:, None, None] * batch["colour"]).sum(3)
+        cells = (to_colour[:, :, None] * busy * batch["colour"]).sum(1)
+        pixels = functional.pixel_unshuffle(functional.interpolate(cells, scale_factor=2, mode="bilinear"), 2)
+        added = added + pixels.unflatten(1, (-1, 4))
         before, after = _to_lightness(batch["mixed"]), _to_lightness(batch["mixed"] + added)
     weight = batch["free"] / batch["scale"][..., None, None, None]
     error, unchanged = ((picture - batch["target"]) * weight for picture in (after, before))
-    squares, squares_before = _blocks(error.square(), 4), _blocks(unchanged.square(), 4)
+    squares, squares_before = _blocks(error * error, 4), _blocks(unchanged * unchanged, 4)
     # Far from edges an error is a halo or new grain, and shows more than its square says.
     seen = (squares + 0.02).sqrt()
     harm = torch.relu(squares - squares_before)
@@ -139,7 +140,8 @@ def _losses(found: Tensor, batch: Batch) -> Tensor:
 
 def _blocks(values: Tensor, side: int) -> Tensor:
     """The mean over squares of cells."""
-    return functional.avg_pool2d(values.flatten(3).mean(3), side)
+    planes = values.flatten(1, 2)
+    return functional.avg_pool2d(planes.sum(1), side) / planes.shape[1]
 
 
 def _to_lightness(light: Tensor) -> Tensor:

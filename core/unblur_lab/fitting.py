@@ -30,7 +30,7 @@ def descend(weights: Weights, loss: Callable[[], Tensor], steps: int, rate: floa
     """Muon for the large matrices and AdamW for the rest, at a rate that falls to 0."""
     for weight in weights.values():
         weight.requires_grad_()
-    large = {name for name, weight in weights.items() if weight.ndim == 2 and min(weight.shape) >= 24}
+    large = {name for name, weight in weights.items() if weight.ndim == 2 and min(weight.shape) >= 16}
     matrices = [weight for name, weight in weights.items() if name in large]
     others = [weight for name, weight in weights.items() if name not in large]
     optimisers = [

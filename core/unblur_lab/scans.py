@@ -66,6 +66,16 @@ def any_scan(random: Random, scene: Array, widest: float = 8) -> Scan:
     return Scan(optics, pixels, truth, clean.clip(0, 255), kernel, own_sigma, power, depth)
 
 
+def careful_scan(random: Random, scene: Array, widest: float = 8) -> Scan:
+    """One to which nothing happened but its optics, a sensor's noise and perhaps JPEG."""
+    light, own_sigma = _with_own_softness(random, _exposed(random, scene))
+    optics, kernel = any_optics(random, widest)
+    truth, clean = (to_levels(part).clip(0, 255) for part in (light, convolve(light, kernel)))
+    pixels = to_bytes(clean + random.normal(0, log_uniform(random, 0.5, 3.5), clean.shape))
+    pixels = _saved(random, pixels) if random.random() < 0.15 else pixels
+    return Scan(optics, pixels, truth, clean, kernel, own_sigma, 1, np.zeros(light.shape[:2], np.float32))
+
+
 def _exposed(random: Random, scene: Array) -> Array:
     light = np.rot90(scene[:, :: random.choice([-1, 1])], random.choice([0, 0, 1, 2]))
     if random.random() < 0.55:

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from unblur.arrays import Array
+from unblur.cores import matrix_threads
 
 from .subjects import any_scene
 
@@ -31,5 +31,10 @@ def stock_scene(folder: Path, seed: int, number: int) -> tuple[str, Array]:
 
 def on_all_cores(work: Callable[[int], Result], numbers: Iterable[int]) -> Iterator[Result]:
     numbers = list(numbers)
-    with ProcessPoolExecutor(initializer=threadpool_limits, initargs=(1,)) as pool:
+    with ProcessPoolExecutor(initializer=_start_worker) as pool:
         yield from tqdm(pool.map(work, numbers, chunksize=4), total=len(numbers), mininterval=20)
+
+
+def _start_worker() -> None:
+    set_threads = matrix_threads()[1]
+    set_threads(1)

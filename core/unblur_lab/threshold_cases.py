@@ -12,9 +12,11 @@ import numpy as np
 from unblur.arrays import Array, Box, Turn, box_mean, clipped
 from unblur.blur import Blur
 from unblur.measure.region import measure_in
+from unblur.measure.result import FIELD_DOUBT, Estimate
 from unblur.options import Settings
 from unblur.passes.auto import AutoPasses
-from unblur.passes.evidence import folded
+from unblur.passes.cells import folded
+from unblur.passes.colour import tints
 from unblur.passes.place import Place
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
@@ -22,22 +24,24 @@ from unblur.pixels.tone import LIGHT
 from unblur.planning.plan import make_plan
 
 from .answers import true_response, true_sigmas
-from .recording import to_light
-from .scans import Scan, any_scan
+from .recording import to_levels, to_light
+from .scans import Scan, any_scan, careful_scan
 from .scenes import Random, log_uniform
 from .stock import on_all_cores, stock_scene
 
 SIDE = 224
 _SCANS_PER_SCENE = 3
+# Shares of the scans.
+_CAREFUL, _LIGHT_ON_DARK, _IN_A_FIELD = 0.35, 0.08, 0.08
 # The evidence is spoilt this near its rim.
-_RIM = 20
+_RIM = 24
 # Beside an edge, where it cannot be seen, this share of the grain may go. Elsewhere all of it stays.
 _SMOOTHED = 0.65
 Case = dict[str, Array]
 
 
 def all_cases(folder: Path, seed: int, scenes: int) -> list[Case]:
-    """Arrays are rows × columns × values, in cells of 2×2."""
+    """Arrays are values × rows × columns, in cells of 2×2. Only the signs have their values last."""
     paths = on_all_cores(partial(_stored_cases, folder, seed), range(scenes))
     return [dict(np.load(path)) for group in paths for path in group]
 
@@ -57,40 +61,49 @@ def _stored_cases(folder: Path, seed: int, number: int) -> list[Path]:
 
 def any_case(random: Random, scene: Array) -> Case | None:
     """None where the threshold would have nothing to do."""
-    scan = any_scan(random, scene, widest=5)
-    picture, settings = Picture.of(scan.pixels, SRGB), _any_settings(random, scan)
-    plan = make_plan(measure_in(picture, None, settings.hints), settings)
+    return _case_of(random, *_measured_scan(random, scene))
+
+
+def _measured_scan(random: Random, scene: Array) -> tuple[Scan, Estimate, Settings]:
+    if random.random() < _LIGHT_ON_DARK:
+        scene = to_light(np.percentile(levels := to_levels(scene), 99) * random.uniform(1, 1.4) - levels)
+    scan = (careful_scan if random.random() < _CAREFUL else any_scan)(random, scene, widest=5)
+    settings = _any_settings(random, scan)
+    found = measure_in(Picture.of(scan.pixels, SRGB), None, settings.hints)
+    if found.blur and found.shape == "gaussian" and random.random() < _IN_A_FIELD:
+        # A scene is too small for a field, so these get a field's errors by chance.
+        found = replace(found, blur=found.blur.scaled(np.exp(random.normal(0, 0.09))), doubt=FIELD_DOUBT)
+    return scan, found, settings
+
+
+def _case_of(random: Random, scan: Scan, estimate: Estimate, settings: Settings) -> Case | None:
+    plan, picture = make_plan(estimate, settings), Picture.of(scan.pixels, SRGB)
     if not isinstance(plan.passes, AutoPasses):
         return None
     passes = replace(plan.passes, turn=Turn())
-    left, top = random.integers(0, len(scene) - SIDE + 1, 2).tolist()
+    left, top = random.integers(0, len(scan.pixels) - SIDE + 1, 2).tolist()
     box = Box(left, top, SIDE, SIDE)
     tile = box.grown(passes.reach)
     light, target = picture.light(tile), _target(scan, passes.inversion.blur)[(..., *box.within(picture.box))]
     if passes.grain.colourful:
         light, target = light[(channel := random.integers(3)), None], target[channel, None]
     around = box.grown(_RIM).within(tile)
-    busy = passes.busyness(light[(..., *around)])[_RIM // 2 : -_RIM // 2, _RIM // 2 : -_RIM // 2]
+    cells = (..., slice(_RIM // 2, -_RIM // 2), slice(_RIM // 2, -_RIM // 2))
+    busy = passes.busyness(light[(..., *around)], Place.of(box.grown(_RIM), picture.box))[cells]
     if busy.mean() < 0.1:
         return None
-    mixed, found = passes.evidence(light, Place.of(tile, picture.box), around)
-    cells, pixels = slice(_RIM // 2, -_RIM // 2), (..., slice(_RIM, -_RIM), slice(_RIM, -_RIM))
-    case = {
-        name: np.moveaxis(getattr(found, name)[cells, ..., cells], -1, 1)
-        for name in ("signs", "lightness", "steps")
-    }
-    free, target = ~clipped(light[(..., *box.within(tile))]), passes.tone.mixed(target)
-    colour, grey = found.offers.colour, found.offers.grey_change
-    if found.tint is not None and colour is not None and grey is not None and passes.tone.power == LIGHT:
-        case |= {
-            "mixed": _cells(mixed[pixels]),
-            "tint": _cells(found.tint[pixels]),
-            "colour": _cells((colour - (found.tint - 1) * grey[:, None])[pixels]),
-        }
+    found, colour = passes.evidence(light, Place.of(tile, picture.box), around)
+    room = passes.room(found) or np.multiply.outer([-9, 9], np.ones_like(found.lightness))
+    parts = {"signs": found.signs, "lightness": found.lightness, "steps": found.steps, "room": np.array(room)}
+    light, target = light[(..., *box.within(tile))], passes.tone.mixed(target)
+    free, case = ~clipped(light), {name: part[cells] for name, part in parts.items()}
+    if colour and passes.tone.power == LIGHT:
+        case |= {"mixed": _folded(light), "tint": _folded(tints(light)), "colour": colour.offers[cells]}
     else:
         free, target = free.min(0, keepdims=True), target.mean(0, keepdims=True)
-    case |= {"busy": busy, "free": _cells(free), "target": _cells(passes.tone.seen(target))}
-    return {name: part.astype(np.float16) for name, part in case.items()} | {"facts": passes.facts}
+    case |= {"busy": busy, "free": _folded(free), "target": _folded(passes.tone.seen(target))}
+    case["signs"] = np.moveaxis(case["signs"], 0, 2)
+    return {name: part.astype(np.float16, order="C") for name, part in case.items()} | {"facts": passes.facts}
 
 
 def _any_settings(random: Random, scan: Scan) -> Settings:
@@ -138,6 +151,5 @@ def _moved(planes: Array, offset: Array) -> Array:
     return np.fft.irfft2(np.fft.rfft2(planes) * np.exp(-2j * np.pi * (down * offset[0] + across * offset[1])))
 
 
-def _cells(planes: Array) -> Array:
-    cells = np.stack([folded(plane) for plane in planes.reshape(-1, *planes.shape[-2:])])
-    return np.moveaxis(cells.reshape(*planes.shape[:-2], *cells.shape[1:]), (-3, -1), (0, 1))
+def _folded(planes: Array) -> Array:
+    return np.stack([folded(plane) for plane in planes])

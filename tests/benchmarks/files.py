@@ -16,11 +16,11 @@ import numpy as np
 import unblur
 from tests.pictures import scanner
 from unblur.arrays import Array
+from unblur.cores import cores
 from unblur.files.catalogue import format_by_option
 from unblur.files.conversion import encoded
 from unblur.files.page import Page
 from unblur.files.reading import open_source
-from unblur.passes.tiles import cores
 
 from .quality import sharp_pictures
 from .workload import BLUR_SIZE, SIGMA, best_time, soft_page

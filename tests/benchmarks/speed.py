@@ -21,8 +21,8 @@ from skimage import filters
 import unblur
 from tests.pictures.scanner import scan
 from unblur.arrays import Array, Box
+from unblur.cores import cores
 from unblur.options import Settings
-from unblur.passes.tiles import cores
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
 from unblur.planning.plan import make_plan
@@ -129,6 +129,9 @@ def main() -> None:
             "a gutter": gutter_page(),
             "85% blank": blank,
         }
+        shaken, bound = (unblur.estimate(others[kind]) for kind in ("a shake", "a gutter"))
+        if shaken.shape != "shake" or not bound.field:
+            raise SystemExit("The shake or the gutter was not found, so its time would mean nothing.")
         for kind, other in others.items():
             runs[kind] = alone(other, folder)
             print_row(f"The same, {kind}", runs[kind][0], "type", runs["type"][0])

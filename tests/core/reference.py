@@ -34,7 +34,7 @@ def repeated_passes(grey, inversion):
     down, across = (np.fft.fftfreq(length) for length in grey.shape)
     blur = kernel_response(inversion.blur.kernel, down, across)
     damped = inversion.damping * (4 * np.sin(np.pi * down[:, None]) ** 2 + 4 * np.sin(np.pi * across) ** 2)
-    sharp, wanted, overshoot = filtered(grey, blur.conj() / (abs(blur) ** 2 + 0.2 * damped)), None, 0
+    sharp, wanted, overshoot = filtered(grey, blur.conj() / (abs(blur) ** 2 + 0.12 * damped)), None, 0
     total = abs(blur) ** 2 + damped + 0.7 * inversion.damping
     for _ in range(inversion.count - 1):
         slopes = np.array([step(sharp, axis) for axis in (0, 1)])

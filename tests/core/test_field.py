@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from PIL import Image
 
 import unblur
 from tests.pictures.scanner import convolve, disc, gain, psnr, scan, scene, true_size
@@ -37,6 +38,11 @@ def test_a_gutter_is_found_reported_and_restored():
     assert unblur.plan(scanned[::-1, ::-1].swapaxes(0, 1)).summary.endswith("widest along the bottom")
 
 
+def test_a_gutter_on_negative_microfilm():
+    scanned = scan(in_a_gutter(0.82 - PAGE, 0.9, 2.8)[1], 0.01)
+    assert unblur.plan(scanned).summary.endswith("widest along the left side")
+
+
 @pytest.mark.parametrize("method", ["sharpen", "unsharp"])
 def test_the_other_methods_follow_it_too(method):
     scanned = gutter()[1]
@@ -52,6 +58,31 @@ def test_corners_and_a_tilted_page():
         scanned = scan(unevenly_blurred(light, sigmas), 0.01)
         assert unblur.plan(scanned).summary.endswith(where)
         assert gain(unblur.restore(scanned), scanned, light) > 2
+
+
+def through_a_lens(light, shifts, spreads):
+    """Red and blue lie further out than green, and are softer in the corners."""
+    planes, squares = [], (700**2 * DOWN**2 + 900**2 * ACROSS**2) / (700**2 + 900**2)
+    for plane, shift, spread in zip(np.moveaxis(light, 2, 0), shifts, spreads, strict=True):
+        scale = 1 - shift / np.hypot(450, 350)
+        matrix = (scale, 0, 450 * (1 - scale), 0, scale, 350 * (1 - scale))
+        soft = Image.fromarray(unevenly_blurred(plane, np.sqrt(1.5 + (0.5 + spread) * squares)))
+        planes.append(np.asarray(soft.transform((900, 700), Image.AFFINE, matrix, Image.BILINEAR)))
+    return scan(np.dstack(planes), 0.01)
+
+
+@pytest.mark.parametrize("kind", ["print", "photograph"])
+def test_a_blur_that_differs_by_colour_towards_the_corners(kind):
+    light = scene(kind, 6, 900)[:700]
+    scanned = through_a_lens(light, (1.4, 0, -0.9), (0, 0, 1.5))
+    red, blue = unblur.estimate(scanned).fringes
+    assert (red.shift, blue.shift) == pytest.approx((1.4, -0.9), abs=0.2)
+    if kind == "print":  # whose channels are alike enough to tell
+        assert (red.spread, blue.spread) == pytest.approx((0, 1.5), abs=0.5)
+    followed, even = (unblur.restore(scanned, field=field) for field in ("auto", "even"))
+    assert gain(followed, even, light) > 1
+    assert np.abs(unblur.restore(scanned[::-1].swapaxes(0, 1)).swapaxes(0, 1)[::-1] - followed / 1).max() <= 1
+    assert not unblur.estimate(through_a_lens(light, (0, 0, 0), (0, 0, 0))).fringes
 
 
 def test_a_soft_background_stays_unless_the_user_says_otherwise():

@@ -46,7 +46,7 @@ def test_the_result_blurred_again_gives_the_input(kind, kernel):
     restored = unblur.restore(scanned, kernel=kernel)
     again = to_levels(convolve(to_light(restored), unblur.plan(scanned, kernel=kernel).blur.kernel))
     assert psnr(restored, scanned) < 38
-    assert np.std((again - scanned)[16:-16, 16:-16]) < 2 * (1.6 if kind == "engraving" else 1.25)
+    assert np.std((again - scanned)[16:-16, 16:-16]) < 2 * 1.25
 
 
 @pytest.mark.parametrize("kind", NOISES)

@@ -39,7 +39,7 @@ def test_the_repeated_passes_equal_their_reference(kernel):
     scanned = scan(scene("print", 1).mean(2)[:256, :256], kernel)
     inversion = unblur.plan(scanned, kernel=kernel).passes.inversion
     grey = np.float32(to_light(scanned))
-    found = inversion.offers(grey[None], np.ones_like(grey), None, None).repeated
+    found = inversion.offers(grey, np.ones_like(grey), None).repeated
     assert np.abs(found - reference.repeated_passes(grey, inversion))[70:-70, 70:-70].max() < 0.002
 
 
@@ -47,12 +47,12 @@ def test_the_threshold_equals_its_reference():
     picture = Picture.of(scan(scene(), 2), SRGB)
     passes, place = unblur.plan(picture.values).passes, Place.of(picture.box, picture.box)
     signs, facts = (
-        passes.evidence(picture.light(picture.box), place, np.s_[100:212, 100:180])[1].signs,
+        passes.evidence(picture.light(picture.box), place, np.s_[100:212, 100:180])[0].signs,
         passes.facts,
     )
-    expected = reference.shares(signs.swapaxes(1, 2), facts, load_weights(threshold.WEIGHTS))
+    expected = reference.shares(np.moveaxis(signs, 0, 2), facts, load_weights(threshold.WEIGHTS))
     assert expected.std() > 0.05
-    assert np.abs(threshold.shares(signs, facts).swapaxes(1, 2) - expected).max() < 1e-3
+    assert np.abs(np.moveaxis(threshold.shares(signs, facts), 0, 2) - expected).max() < 1e-3
     assert threshold.WEIGHTS.stat().st_size < 1_000_000
 
 

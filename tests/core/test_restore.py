@@ -7,6 +7,7 @@ import pytest
 
 import unblur
 from tests.pictures.scanner import gain, page, scan, scene, to_levels, to_light, true_size
+from unblur.cores import matrix_threads
 from unblur.pixels.curve import LINEAR
 from unblur.pixels.picture import Picture
 
@@ -93,3 +94,16 @@ def test_importing_loads_numpy_and_nothing_else():
     ).stdout.split()
     assert "numpy" in loaded
     assert not {"PIL", "gi", "matplotlib", "tifffile", "imagecodecs", "tqdm"} & set(loaded)
+
+
+def test_the_matrix_library_rests_its_threads_only_while_we_work():
+    if "openblas" not in np.show_config("dicts")["Build Dependencies"]["blas"]["name"]:
+        pytest.skip("this numpy does not use OpenBLAS")
+    (threads, set_threads), seen = matrix_threads(), []
+    before = threads()
+    set_threads(2)
+    try:
+        unblur.plan(page()).run(Picture.of(page(), LINEAR), progress=lambda _: seen.append(threads()))
+        assert (set(seen), threads()) == ({1}, 2)
+    finally:
+        set_threads(before)

@@ -4,10 +4,11 @@ from functools import cache
 
 import numpy as np
 import pytest
+import zxingcpp
 
 import unblur
 from tests.pictures.scanner import convolve, gain, gaussian, psnr, scan, scene, to_levels
-from unblur.measure.shapes.shake import Shake
+from unblur.measure.shapes.shake import Shake, centred
 from unblur_lab.optics import combined, shake, streak
 from unblur_lab.scenes import clouds
 from unblur_lab.specimens import typed_page
@@ -60,21 +61,36 @@ def test_a_long_shake_on_top_of_a_soft_lens():
     assert best_gain(unblur.restore(scanned), scanned, light) > 2
 
 
-def test_the_squares_of_a_shaken_code_can_be_told_again():
-    squares = np.random.default_rng(0).random((41, 41)) < 0.5
-    light = np.pad(np.kron(np.where(squares, 0.04, 0.8), np.ones((6, 6))), 40, constant_values=0.8)
-    scanned = scan(light, KERNEL, noise=2, jpeg=90)
-    before, after = (
-        np.mean((one[43:286:6, 43:286:6] < 160) != squares) for one in (scanned, unblur.restore(scanned))
-    )
-    assert before > 0.1
-    assert after < 0.01
+@pytest.mark.parametrize(
+    "kernel", [shake(np.random.default_rng(5), 21), streak(17, 40)], ids=["shake", "motion"]
+)
+def test_a_shaken_qr_code_scans_again(kernel):
+    text = "Box 12, folder 7: letters and ledgers of 1784"
+    squares = np.asarray(zxingcpp.create_barcode(text, zxingcpp.BarcodeFormat.QRCode).to_image(scale=6))
+    scanned = scan(np.pad(np.where(squares, 0.8, 0.04), 30, constant_values=0.8), kernel, noise=2, jpeg=90)
+    assert not zxingcpp.read_barcodes(scanned)
+    assert [code.text for code in zxingcpp.read_barcodes(unblur.restore(scanned))] == [text]
 
 
-def test_no_ringing_round_a_lamp_or_along_the_border():
+def test_a_shake_with_a_bright_end_leaves_few_gaps_and_is_still_found():
+    kernel = 0.7 * streak(26, 90)
+    kernel[len(kernel) // 2 + 12, len(kernel) // 2] += 0.3
+    kernel = combined(centred(kernel), gaussian(0.6))
+    scanned = scan(subject("type"), kernel, noise=2, jpeg=85)
+    assert unblur.estimate(scanned).shape == "shake"
+    assert best_gain(unblur.restore(scanned), scanned, subject("type")) > 3
+
+
+def test_the_blocks_of_a_shaken_jpeg_are_no_screen():
+    scanned = scan(scene("photograph", 5, 512), shake(np.random.default_rng(5), 25), noise=0.5, jpeg=50)
+    assert not unblur.estimate(scanned, shape="gaussian").grain.screen
+
+
+@pytest.mark.parametrize("told", [KERNEL, None], ids=["given", "measured"])
+def test_no_ringing_round_a_lamp_or_along_the_border(told):
     light = np.hstack([subject("photograph"), np.where(np.hypot(DOWN - 160, ACROSS - 160) < 4, 60, 0.1)])
     scanned = scan(light, KERNEL)[20:-20, 20:-20]
-    restored, truth = unblur.restore(scanned, kernel=KERNEL), to_levels(light[20:-20, 20:-20])
+    restored, truth = unblur.restore(scanned, kernel=told), to_levels(light[20:-20, 20:-20])
     around = np.hstack([np.zeros((320, 320), bool), np.abs(np.hypot(DOWN - 160, ACROSS - 160) - 45) < 25])
     assert np.percentile(np.abs(restored - truth)[around[20:-20, 20:-20]], 99) < 6
     rim = np.pad(np.zeros((260, 580), bool), 10, constant_values=True)

@@ -6,11 +6,10 @@ from collections.abc import Generator, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 
-from threadpoolctl import threadpool_limits
-
+from ..cores import cores
 from ..files.record import records_in, was_restored
 from ..files.writing import abandon_partial_files
-from ..passes.tiles import Progress, cores
+from ..passes.tiles import Progress
 from .file import process
 from .folders import listed
 from .outcome import PASSED_OVER, Outcome
@@ -46,8 +45,7 @@ def run_tasks(tasks: list[Task], job: Job, jobs: int, progress: Progress) -> Gen
         unfinished.discard(index)
         return outcome
 
-    # The matrix library's own threads would only spin beside ours.
-    pool, limits = ThreadPoolExecutor(jobs), threadpool_limits(1, "blas")
+    pool = ThreadPoolExecutor(jobs)
     try:
         waiting = deque(pool.submit(work, index) for index in range(len(tasks)))
         while waiting:
@@ -59,7 +57,6 @@ def run_tasks(tasks: list[Task], job: Job, jobs: int, progress: Progress) -> Gen
         stopping.set()
         abandon_partial_files()
         pool.shutdown(cancel_futures=True)
-        limits.restore_original_limits()
 
 
 def with_same_blur(tasks: list[Task], job: Job, jobs: int, progress: Progress) -> Job:

@@ -9,6 +9,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ..arrays import Box
+from ..cores import cores
 from ..files.catalogue import Format
 from ..files.conversion import check_fit, encoded, left_out
 from ..files.page import Extra, Page
@@ -16,7 +17,7 @@ from ..files.reading import Source
 from ..files.record import record_line
 from ..measure.region import measure_in
 from ..options import Settings
-from ..passes.tiles import Progress, cores
+from ..passes.tiles import Progress
 from ..pixels.picture import Picture
 from ..planning.plan import Plan, make_plan
 

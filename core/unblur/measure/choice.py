@@ -14,18 +14,23 @@ from ..options import Hints
 from ..pixels.tone import EDITED, LIGHT, Tone
 from .patches import Overview
 from .reading import Reading
+from .search import free_kernel
 from .shapes.disc import propose_disc
 from .shapes.gaussian import propose_gaussian
 from .shapes.motion import propose_motion
-from .shapes.shake import unbroken_share
+from .shapes.shake import Shake, unbroken_share
 from .trial import Candidate, Trial
 
 # Below the first chance a shape is not tried.
-_WORTH_A_TRY, _SURE = 0.13, 0.8
-# The gain that a shape needs (see `Fit`) at those two chances.
+_WORTH_A_TRY, _SURE, _CERTAIN = 0.13, 0.8, 0.95
+# The gain that a shape needs (see `Fit`) at the first two chances.
 _NEEDED_GAIN = (0.2, 0.06)
+# A path with one bright spot leaves hardly any gaps, so a likely shake needs less. Chances, and gains.
+_NEEDED_OF_A_SHAKE = (0.03, 0.2, _CERTAIN, 0.98), (0.17, 0.07, 0.06, 0.01)
 _CLEAR_GAIN = 0.3
-_NEEDED_LEAD = 0.17
+_NEEDED_LEAD, _CLEAR_LEAD, _OVERWHELMING_LEAD = 0.15, 0.55, 1.0
+# Poor focus fills its outline, and a hand's path does not.
+_FILLED = 0.38
 _SHARP_SIGMA, _SHAKEN_SIGMA, _WIDE_SIGMA = 0.75, 1.3, 6.5
 
 
@@ -73,19 +78,23 @@ def _other_shape(
         was_light = before.tone.power == LIGHT
         if is_shake and (was_light != (trial.tone.power == LIGHT) or (not best and chance_of_light < 0.75)):
             other = Trial(overview, gaussian, replace(tone, power=EDITED if was_light else LIGHT), binning)
-            shake = other.free_kernel()
+            shake = free_kernel(other)
             if shake.gain > (best.gain if best else _NEEDED_GAIN[1]):
                 best, trial = shake, other.in_likeliest_tone(shake.blur, chance_of_light)
     if not best or not (is_told or best.blur.is_round or trial.holds_everywhere(best.blur)):
         return None
     confidence = np.interp(best.gain, (0, 0.1, 0.4), (0.5, 0.7, 0.95))
     doubt = np.interp(best.gain, (0.05, 0.5), (0.12, 0.08) if best.blur.shape == "shake" else (0.09, 0.04))
+    if best.blur.shape == "shake":
+        if (lead := trial.lead(best.blur)) < _NEEDED_LEAD and not is_told:
+            return None
+        doubt += np.interp(lead, (0.3, 0.7), (0.06, 0))
     return Choice(best.blur.scaled(binning), float(confidence), float(doubt), trial.tone)
 
 
 def _told_candidate(trial: Trial, gaussian: Gaussian, hints: Hints) -> Candidate:
     if hints.shape == "shake":
-        return trial.free_kernel()
+        return free_kernel(trial)
     if hints.shape == "disc":
         disc, fit = propose_disc(trial.gaps, gaussian.sigma)
         return Candidate(disc, fit.gain)
@@ -106,20 +115,33 @@ def _best_candidate(trial: Trial, gaussian: Gaussian, reading: Reading) -> Candi
     best = max(found, key=lambda candidate: candidate.gain, default=None)
     if not _is_worth_a_search(reading, best):
         return best
-    shake = trial.free_kernel()
-    # It has far more freedom than the others, so it must do better.
-    if (
-        shake.gain < (best.gain + 0.03 if best else _NEEDED_GAIN[1])
-        or shake.blur.widest < 0.4 * gaussian.long
-    ):
+    is_unlikely, needed = reading.moved < 0.5, float(np.interp(reading.moved, *_NEEDED_OF_A_SHAKE))
+    shake = free_kernel(trial, needed / 2 if is_unlikely else None)
+    if not _is_a_shake(trial, shake, best, reading.moved, needed):
         return best
-    if reading.moved > 0.95:
-        return shake
-    # JPEG and a subject's own pattern leave gaps too, so an unlikely shake must also be one path,
-    # and restore well.
-    is_plausible = unbroken_share(shake.blur.kernel) > 0.85 and not trial.is_striped()
+    if is_unlikely and isinstance(shake.blur, Shake) and shake.blur.thickness > _FILLED * shake.blur.length:
+        return shake._replace(blur=replace(shake.blur, is_defocus=True))
+    return shake
+
+
+def _is_a_shake(
+    trial: Trial, shake: Candidate, rival: Candidate | None, chance: float, needed: float
+) -> bool:
+    blur, gaussian = shake.blur, trial.gaussian
+    if blur.widest < (0.4 if chance > 0.5 and shake.gain > _NEEDED_GAIN[1] else 0.6) * gaussian.long:
+        return False
+    # It has far more freedom than the others, so it must do better.
+    if shake.gain < max(needed, rival.gain + 0.03 if rival else 0):
+        # But a grid of squares, as in a QR code, has gaps of its own that hide the shake's.
+        rivals = (gaussian, rival.blur) if rival else (gaussian,)
+        return shake.gain > 0.04 and trial.lead(blur, *rivals) > _OVERWHELMING_LEAD
+    if chance > _CERTAIN and shake.gain > _NEEDED_GAIN[1]:
+        return True
+    # JPEG and a subject's own pattern leave gaps too, so it must also be one path, and restore well.
     return (
-        shake if is_plausible and trial.lead(shake.blur, gaussian) + 0.7 * shake.gain > _NEEDED_LEAD else best
+        unbroken_share(blur.kernel) > 0.85
+        and (chance > _CERTAIN or not trial.is_striped())
+        and trial.lead(blur, gaussian) > (_NEEDED_LEAD if shake.gain > _NEEDED_GAIN[1] else _CLEAR_LEAD)
     )
 
 

@@ -1,5 +1,7 @@
 """A picture of few, steep edges that explains a blurred one: least squares with a price on each slope."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Array, resampling
@@ -8,6 +10,13 @@ from ..fourier import backward, forward, frequencies, kernel_spectrum, quick_len
 _DEVIATION = 0.2
 # On paper, what is lighter than this, in the scaled planes, is drawn to the paper.
 _FAINTEST_MARK = 0.5
+
+
+class Window(NamedTuple):
+    """N×H×W planes of what the blur mixed, and where they are not blown."""
+
+    planes: Array
+    known: Array
 
 
 class Outlines:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, Box, Turn
+from ..arrays import Array, Box, Turn, halved
 from ..pixels.picture import Picture
 
 SMALLEST_SIDE = 24
@@ -113,8 +113,7 @@ def binned_light(picture: Picture, boxes: Sequence[Box], binning: int = 1) -> Ar
         width, height = (length // binning * binning for length in box[2:])
         light = picture.light(Box(box.x, box.y, width, height), 64)
         for _ in range(binning.bit_length() - 1):
-            light = light[:, ::2] + light[:, 1::2]
-            light = (light[:, :, ::2] + light[:, :, 1::2]) / 4
+            light = halved(light)
         patches.append(light)
     return np.stack(patches)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Box
 from ..blur import Gaussian
+from ..cores import one_matrix_thread
 from ..errors import ArgumentError
 from ..options import Hints
 from ..pixels.picture import Picture
@@ -20,6 +21,7 @@ _SMALLEST_SIDE = 6
 NO_HINTS = Hints()
 
 
+@one_matrix_thread()
 def measure_in(picture: Picture, region: Box | None, hints: Hints = NO_HINTS) -> Estimate:
     """The blur of `region`, or of everything, with the noise of the whole picture."""
     if region is None:

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 from ..arrays import Array, Box, Turn
 from ..blur import Blur
-from ..field import Field
+from ..field import Field, Fringe
 from ..grain import Grain
 from ..pixels.tone import Tone
 
-# The relative error to expect in the response of a blur that the user gives, or that a feature shows.
-GIVEN_DOUBT = 0.06
+# The relative error to expect in the response of a blur that the user gives or a feature shows,
+# and in that of a field.
+GIVEN_DOUBT, FIELD_DOUBT = 0.06, 0.1
 _PLAIN_TONE, _NO_TURN = Tone(), Turn()
 
 
@@ -31,6 +32,7 @@ class Estimate:
     turn: Turn = _NO_TURN  # that lays the picture and its mirror images down alike
     unexplained: bool = False  # it looks shaken, but no one kernel fits
     confined: Box | None = None  # to a thing that moved in a sharp picture
+    fringes: tuple[Fringe, Fringe] | None = None  # of red and of blue
 
     @property
     def size(self) -> float | None:

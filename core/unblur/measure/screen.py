@@ -8,13 +8,14 @@ from ..grain import Peaks
 _LOWEST_FREQUENCY, _FINE_FREQUENCY = 0.07, 0.17
 _LATTICE_HEIGHT = np.log(15)
 _PEAK_HEIGHT = np.log(5)
-_MOST_PEAKS = 40
+_MOST_PEAKS, _JPEG_BLOCK = 40, 8
 
 
 def find_screen(power: Array, shape: tuple[int, ...], is_likely: bool) -> Peaks:
     """The (down, across) frequencies of the screen's peaks, in ± pairs. Hatching alone gives none.
 
-    Rows of type or of scales make a coarse lattice too, so that counts only where a screen `is_likely`.
+    Rows of type or of scales make a coarse lattice too, and JPEG's blocks a fine one. So those count only
+    where a screen `is_likely`.
     """
     height, width = shape[-2:]
     log_power = np.log(_whole_plane(power, width))
@@ -32,7 +33,9 @@ def find_screen(power: Array, shape: tuple[int, ...], is_likely: bool) -> Peaks:
         [box_mean(log_power, 5)[top], *(log_power[tuple(at.T)] for at in beside)], 0
     )
 
-    strong = peaks[(heights > _LATTICE_HEIGHT) & (is_likely | (np.hypot(*peaks.T) > _FINE_FREQUENCY))]
+    of_blocks = np.abs(peaks - np.rint(peaks * _JPEG_BLOCK) / _JPEG_BLOCK).max(1) < 0.6 / min(height, width)
+    is_telling = (np.hypot(*peaks.T) > _FINE_FREQUENCY) & ~of_blocks
+    strong = peaks[(heights > _LATTICE_HEIGHT) & (is_likely | is_telling)]
     quarter_turn = strong[:, ::-1] * (1, -1)
     if not np.any(np.abs(strong[:, None] - quarter_turn).max(2, initial=0) < 1.6 / min(height, width)):
         return ()

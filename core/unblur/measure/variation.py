@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, Box, singles
 from ..field import Field
+from .paper import is_page
 from .reading import PatchReadings
 
 _KNOTS = np.linspace(-1, 1, 49)
@@ -21,6 +22,7 @@ _SOFT_SUBJECT = 3.0
 _EVIDENCE, _EVIDENCE_PER_PATCH, _LEAST_RATIO = 6.0, 0.1, 1.35
 # What it costs, for each patch, to say freely whether it is on the subject or behind it.
 _FREEDOM = 0.35
+# A patch that reads wider shows shading, such as the edges of a book's leaves, and no marks.
 _WIDEST_SIGMA = 9.0
 # Where the blur changes across a patch, it reads as at this share of the way to its sharper side.
 _SHARPER_SIDE = 0.6
@@ -56,10 +58,11 @@ def fit_field(
     middles = np.array([(box.y + box.height / 2, box.x + box.width / 2) for box in boxes])
     down, across = (2 * middles / (picture.height, picture.width) - 1).T
     doubt = np.hypot(0.85 * readings.doubt, _LEAST_DOUBT) + _faintness(light)
+    doubt += np.interp(readings.log_sigma, np.log([0.7 * _WIDEST_SIGMA, _WIDEST_SIGMA]), (0, 0.6))
     samples = _Samples(down, across, readings.log_sigma, doubt)
     if np.count_nonzero(samples.doubt < _SURE_ENOUGH) < _FEWEST_PATCHES:
         return None
-    aspect, on_page = picture.width / picture.height, _is_page(light)
+    aspect, on_page = picture.width / picture.height, is_page(light)
     even = float(samples.cost(samples.log_sigma - samples.level(samples.log_sigma)).sum())
     span = _SHARPER_SIDE * np.array([boxes[0].height / picture.height, boxes[0].width / picture.width])
     needed = _EVIDENCE + _EVIDENCE_PER_PATCH * len(boxes)
@@ -147,15 +150,3 @@ def _faintness(light: Array) -> Array:
     sparse = np.abs(light[..., ::3, ::3]).mean(1).reshape(len(light), -1) + 0.02
     contrast = np.log(np.percentile(sparse, 95, axis=1) / np.percentile(sparse, 1, axis=1))
     return np.interp(contrast / (np.percentile(contrast, 70) + 1e-6), (0.12, 0.25), (0.6, 0))
-
-
-def _is_page(light: Array) -> bool:
-    """Whether most of the N×C×H×W patches show the same paper, with darker marks on it."""
-    sparse = np.abs(light[..., ::4, ::4]).reshape(*light.shape[:2], -1) + 0.01
-    paper = np.log(np.percentile(sparse, 88, axis=2))
-    level = paper.mean(1)
-    hue = paper - level[:, None]
-    alike = (np.abs(hue - np.median(hue, 0)).max(1) < 0.16) & (level > np.percentile(level, 85) - 0.65)
-    darkest, middle, lightest = np.percentile(sparse.mean(1), (2, 50, 98), axis=1)
-    marked = np.average(middle - (darkest + lightest) / 2, weights=lightest - darkest + 1e-9)
-    return bool(alike.mean() > 0.62 and marked > -0.22 * np.mean(lightest - darkest))

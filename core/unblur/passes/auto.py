@@ -3,29 +3,42 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from types import EllipsisType
 
 import numpy as np
 
-from ..arrays import Array, Turn, clipped, singles
+from ..arrays import Array, Turn, blown, clipped, halved, raised, singles
+from ..fourier import tapered
 from ..grain import Grain
 from ..pixels.tone import LIGHT, Tone, from_lightness
 from .bounds import Near, hold
 from .calm import busyness
-from .evidence import REPEATED, STEPS, Evidence, gather_evidence, unfolded
+from .cells import smoothly_doubled, unfolded
+from .colour import Colour, colour_of, tints
+from .evidence import REPEATED, RIM, STEPS, Evidence, add_channels, gather_evidence
 from .offers import Inversion, Offers
 from .place import Place
 from .threshold import MARGIN, shares
+from .unknown import Unknown
 
 # Light, relative to the picture's brightness, below which a pixel's own value is mostly noise.
 _NEARLY_BLACK = 0.02
 # How closely the slopes' threshold follows the noise from shadows to highlights.
 _FOLLOWING = 0.8
-_EDGE_RADIUS = 2.6  # in σ
+_EDGE_RADIUS, _WIDEST_EDGE = 2.6, 5  # in σ, and in cells
 # The threshold sees this far round a pixel, with the means in its evidence.
-_SEEN = 2 * MARGIN + 20
-_PIXELS, _CELLS = ((..., slice(rim, -rim), slice(rim, -rim)) for rim in (_SEEN, _SEEN // 2))
-_LONGEST_ECHO, _NOTCHED = 84, 16
+_SEEN = 2 * (MARGIN + RIM)
+_LONGEST_ECHO, _NOTCHED = 72, 16
 _LEAST_NOISE = 0.0006
+_TRUSTED = (0.15, 0.45)  # the three passes' shares together
+
+
+def _inside(rim: int) -> tuple[EllipsisType, slice, slice]:
+    return ..., slice(rim, -rim), slice(rim, -rim)
+
+
+# The cells are one more at each side than the pixels fill, since colour is interpolated between them.
+_PIXELS, _CELLS, _FILLED = _inside(_SEEN), _inside(_SEEN // 2 - 1), _inside(1)
 
 
 @dataclass(frozen=True)
@@ -33,7 +46,7 @@ class AutoPasses:
     """The passes for one blur and grain.
 
     doubt: the relative error to expect in the blur's response.
-    lean: the share that the repeated passes get, whatever the threshold says.
+    lean: the share that the repeated passes get, before the threshold shares out the rest.
     turn: the threshold works on the picture turned so, since it does not treat all directions quite alike.
     """
 
@@ -51,10 +64,7 @@ class AutoPasses:
     @cached_property
     def reach(self) -> int:
         """Where the influence has died away to less than a level."""
-        blur = self.inversion.blur
-        spread = 30 * blur.widest if blur.echoes else max(12 * blur.widest, 1.2 * blur.reach)
-        spread = max(min(spread, _LONGEST_ECHO), 2 * blur.reach * blur.echoes)
-        return math.ceil(max(spread + 12, _SEEN + 8) / 4) * 4 + _NOTCHED * bool(self.grain.screen)
+        return self._margin + _SEEN + _NOTCHED * bool(self.grain.screen)
 
     def apply(self, light: Array, place: Place) -> Array:
         upright, place = self._upright, place.turned(self.turn, light.shape)
@@ -65,13 +75,14 @@ class AutoPasses:
             upright._correct(planes, place, out)
         if self.grain.screen:
             change = upright.inversion.without_screen(change)
-        change *= np.float32(self.tone.white - self.tone.black)
+        if (span := self.tone.white - self.tone.black) != 1:
+            change *= np.float32(span)
         result = light + self.turn.back.apply(change)
         np.copyto(result, light, where=clipped(light))
         return result
 
     def response(self, down: Array, across: Array) -> Array:
-        return self.inversion.response(down, across)
+        return 1 + self.inversion.mask(down, across)
 
     @property
     def noise(self) -> float:
@@ -96,93 +107,124 @@ class AutoPasses:
         ]
         return singles([*logs.clip(-3, 3), colouring, np.log(self.inversion.damping * 300) / 2, *flags])
 
-    def evidence(self, light: Array, place: Place, part: tuple[slice, slice]) -> tuple[Array, Evidence]:
-        """What the blur mixed in this `part` of C×H×W light, and the evidence on it."""
-        mixed, blur = self.tone.mixed(light), self.inversion.blur
-        source = _tapered(
-            mixed, min(self.reach // 2, self.reach - _SEEN - _NOTCHED * bool(self.grain.screen))
-        )
-        outside = blown = None
-        if blur.echoes:
-            down, across = place.positions(light.shape)
-            outside, blown = (
-                (np.abs(down) > 1)[:, None] | (np.abs(across) > 1),
-                (clipped(light) & (light > 0)).max(0),
-            )
-            outside, blown = (outside, blown) if outside.any() or blown.any() else (None, None)
-        offers = self.inversion.offers(source, self._local_noise(light), outside, blown)
-        offers = Offers(*(None if planes is None else planes[(..., *part)] for planes in offers))  # type: ignore[arg-type]
-        mixed = mixed[(..., *part)]
-        return mixed, gather_evidence(mixed, offers, self.noise, self._radius, self.tone)
+    def evidence(
+        self, light: Array, place: Place, part: tuple[slice, slice]
+    ) -> tuple[Evidence, Colour | None]:
+        """On this `part` of C×H×W light."""
+        mixed, rim = self.tone.mixed(light), min(self.reach // 2, self._margin)
+        grey, unknown = _grey(mixed), self._unknown(light, place)
+        noise = self._local_noise(grey if self.tone.power == LIGHT else _grey(light))
+        offers = Offers(*(plane[part] for plane in self.inversion.offers(tapered(grey, rim), noise, unknown)))
+        found = gather_evidence(grey[part], offers, self.noise, self._radius, self.tone)
+        colour = colour_of(mixed, part, self.inversion, rim, unknown.outside if unknown else None)
+        add_channels(found.signs, mixed[(..., *part)], colour, self.noise, self.tone)
+        return found, colour
 
-    def busyness(self, light: Array) -> Array:
-        return busyness(light, self.noise, self.inversion.blur.sigma)
+    def busyness(self, light: Array, place: Place) -> Array:
+        down, across = (
+            (1 - np.abs(part[::2] + part[1::2]) / 2) * length / 4
+            for part, length in zip(place.positions(light.shape), (place.height, place.width), strict=True)
+        )
+        return busyness(halved(light), self.noise, self.inversion.blur.sigma, (down, across))
+
+    def room(self, found: Evidence) -> tuple[Array, Array] | None:
+        """The least and the most that may be added to the lightness. A streak has no such bounds."""
+        return (
+            found.near.room(found.lightness, self.noise, self._spilt)
+            if self.inversion.blur.is_round
+            else None
+        )
 
     def _correct(self, light: Array, place: Place, change: Array) -> None:
         seen = self._on_the_grid(place.down, light.shape[1]), self._on_the_grid(place.across, light.shape[2])
-        busy = self.busyness(light[(..., *seen)])[_CELLS]
+        busy = self.busyness(light[(..., *seen)], place.moved(seen[0].start, seen[1].start))[_CELLS]
         if not busy.any():
             return
-        mixed, found = self.evidence(light, place, seen)
-        around = slice(_SEEN // 2 - MARGIN, MARGIN - _SEEN // 2)
-        weights = shares(found.signs[around, :, around], self.facts)
+        found, colour = self.evidence(light, place, seen)
+        weights = shares(found.signs[_inside(RIM - 1)], self.facts)
         if self.lean:
-            weights[:, :-2] *= 1 - self.lean
-            weights[:, REPEATED] += self.lean
-        weights *= busy[:, None]
-        added, out = self._added_to_grey(found, weights[:, :-2]), change[(..., *seen)][_PIXELS]
-        colour, grey_change = found.offers.colour, found.offers.grey_change
-        if colour is not None and grey_change is not None:
-            # A colour pass adds what it does to each channel, less the part of that which follows grey.
-            for number, share in enumerate(_doubled(weights[:, -2:].swapaxes(0, 1))):
-                grey = share * grey_change[number][_PIXELS]
-                added -= grey
-                for plane, hue in zip(out, colour[number], strict=True):
-                    plane += share * hue[_PIXELS] + grey
-        out += added if found.tint is None else added * found.tint[_PIXELS]
-        if colour is not None and self.inversion.blur.is_round:
-            self._hold_channels(out, mixed)
+            self._lean_on_repeated(weights[:-2])
+        if not (busy == 1).all():
+            weights *= busy
+        added, out = self._added_to_grey(found, weights[:-2]), change[(..., *seen)][_PIXELS]
+        mixed = self.tone.mixed(light[(..., *seen)][_PIXELS])
+        np.multiply(unfolded(added[_FILLED]), tints(mixed) if len(light) > 1 else 1, out=out)
+        if colour:
+            self._add_colour(colour, weights[-2:], added, mixed, out)
         if self.tone.power != LIGHT:
-            out[...] = self.tone.light(mixed[_PIXELS] + out) - self.tone.light(mixed[_PIXELS])
+            out[...] = self.tone.light(mixed + out) - self.tone.light(mixed)
+
+    def _lean_on_repeated(self, weights: Array) -> None:
+        share = singles(self.lean)
+        if not self.inversion.blur.is_round:
+            # No bounds hold these passes, and round a lamp they ring. There the threshold trusts none.
+            least, full = _TRUSTED
+            share = share * ((weights[: REPEATED.stop].sum(0) / 4 - least) / (full - least)).clip(0, 1)
+        weights *= 1 - share
+        weights[REPEATED] += share
 
     def _added_to_grey(self, found: Evidence, weights: Array) -> Array:
-        steps, before = found.steps[_CELLS[1], ..., _CELLS[2]], found.plane[_PIXELS]
-        step = unfolded(np.einsum("rskc,rskc->rkc", steps, weights.reshape(len(steps), STEPS, 4, -1)))
-        if self.inversion.blur.is_round:
-            floor, ceiling = found.near.bounds(self.noise, self._spilt)
-            hold(step, before, floor[_PIXELS], ceiling[_PIXELS])
+        """Folded, in what the blur mixed."""
+        before = np.ascontiguousarray(found.lightness[_CELLS])
+        step = np.einsum("skrc,skrc->krc", found.steps[_CELLS], weights.reshape(STEPS, *before.shape))
+        if room := self.room(found):
+            hold(step, *(bound[_CELLS] for bound in room))
         return self.tone.mixed(from_lightness(before + step)) - self.tone.mixed(from_lightness(before))
 
-    def _hold_channels(self, change: Array, mixed: Array) -> None:
-        """At half the size, which is enough against fringes."""
-        for plane, source in zip(change, mixed, strict=True):
-            cells = source[::2] + source[1::2]
-            cells = (cells[:, ::2] + cells[:, 1::2]) / 4
+    def _add_colour(self, colour: Colour, weights: Array, to_grey: Array, mixed: Array, out: Array) -> None:
+        """To each channel's share of grey in `out`. Held in bounds, the sum leaves no fringe."""
+        added = np.einsum("pkrc,prc->krc", colour.offers[_CELLS], weights)
+        followed = tints(colour.cells[_CELLS]) * (to_grey.sum(0) / 4)
+        for channel, cells in enumerate(colour.cells):
+            if not self.inversion.blur.is_round:
+                out[channel] += smoothly_doubled(added[channel])
+                continue
+            near, change = Near.of(cells, self._radius), added[channel] + followed[channel]
             noise = self.noise * self.tone.per_lightness(self.tone.light(cells))
-            floor, ceiling = Near.of(cells, self._radius // 2 + 1).bounds(noise, self._spilt)
-            hold(plane, source[_PIXELS], _doubled(floor[_CELLS]), _doubled(ceiling[_CELLS]))
+            hold(change, *(bound[_CELLS] for bound in near.room(cells, noise, self._spilt)))
+            out[channel] += smoothly_doubled(change - followed[channel])
+            # Within a cell, grey and colour may still add up to a line.
+            least, most = (
+                limit[_CELLS][_FILLED].repeat(2, 1).repeat(2, 0) - mixed[channel]
+                for limit in near.limits(noise, self._spilt)
+            )
+            hold(out[channel], np.minimum(least, 0, out=least), np.maximum(most, 0, out=most))
 
     def _on_the_grid(self, start: float, length: int) -> slice:
         """What the threshold sees of a tile. Its cells lie on one grid round the picture's centre."""
-        margin = self.reach - _SEEN - _NOTCHED * bool(self.grain.screen)
-        first = margin - math.floor(start + margin + 0.01) % 4
-        return slice(first, first + (length - first - margin + 3) // 4 * 4)
+        first = self._margin - math.floor(start + self._margin + 0.01) % 4
+        return slice(first, first + (length - first - self._margin + 3) // 4 * 4)
 
-    def _local_noise(self, light: Array) -> Array:
+    def _unknown(self, light: Array, place: Place) -> Unknown | None:
+        if not self.inversion.blur.echoes:
+            return None
+        down, across = place.positions(light.shape)
+        found = Unknown((np.abs(down) > 1)[:, None] | (np.abs(across) > 1), blown(light))
+        return found if found.outside.any() or found.blown.any() else None
+
+    def _local_noise(self, grey_light: Array) -> Array:
         """In what the blur mixed, and relative to the noise at the picture's usual brightness."""
-        relative = np.abs(light.sum(0)) * np.float32(1 / len(light) / self.grain.brightness) + _NEARLY_BLACK
+        relative = np.abs(grey_light) * np.float32(1 / self.grain.brightness) + _NEARLY_BLACK
         # Noise that is even in sRGB levels goes as light to the power 0.58.
         power = _FOLLOWING * (0.58 + self.grain.srgb_growth / 2.2 + self.tone.power - 1)
-        return (np.maximum(relative, 0.15) if power < 0 else relative) ** np.float32(power)
+        return raised(np.maximum(relative, 0.15) if power < 0 else relative, float(power))
+
+    @cached_property
+    def _margin(self) -> int:
+        """What the passes need beyond what the threshold sees."""
+        blur = self.inversion.blur
+        spread = 35 * blur.widest if blur.echoes else max(12 * blur.widest, 1.2 * blur.reach)
+        spread = max(min(spread, _LONGEST_ECHO), 2 * blur.reach * blur.echoes)
+        return math.ceil(max(spread - 2 * RIM, 8) / 4) * 4
 
     @property
     def _radius(self) -> int:
-        """How far the blur visibly spreads an edge."""
-        return min(math.ceil(_EDGE_RADIUS * self.inversion.blur.widest + 0.5), 12)
+        """Over how many cells the blur visibly spreads an edge."""
+        return min(math.ceil(_EDGE_RADIUS * self.inversion.blur.widest / 2), _WIDEST_EDGE)
 
     @cached_property
     def _spilt(self) -> float:
-        kernel, beyond = self.inversion.blur.kernel, max(self.inversion.blur.reach - self._radius, 0)
+        kernel, beyond = self.inversion.blur.kernel, max(self.inversion.blur.reach - 2 * self._radius, 0)
         return max(float(kernel[:beyond].sum()), float(kernel[:, :beyond].sum()), 0)
 
     @cached_property
@@ -194,16 +236,5 @@ class AutoPasses:
         )
 
 
-def _tapered(planes: Array, width: int) -> Array:
-    """Fades a tile's rim to its mean, since a jump where the FFT wraps round would ring inwards."""
-    ramp = (np.arange(width, dtype=np.float32)[:, None] + 0.5) / width
-    ramp -= np.sin(2 * np.pi * ramp) / (2 * np.pi)
-    result, mean = planes.copy(), planes[:, ::4, ::4].mean((1, 2), keepdims=True)
-    for turns in range(4):
-        rim = np.rot90(result, turns, (1, 2))[:, :width]
-        rim[...] = mean + (rim - mean) * ramp
-    return result
-
-
-def _doubled(cells: Array) -> Array:
-    return cells.repeat(2, -1).repeat(2, -2)
+def _grey(planes: Array) -> Array:
+    return planes[0] if len(planes) == 1 else planes.sum(0) / len(planes)

@@ -14,40 +14,57 @@ from .neighbourhood import extreme
 
 # A dip or a peak may grow this many times, and a pixel move this many times as far as it has.
 _GROWTH, _SWING = 6.0, 4.7
+# This share of the way across an edge is only the tail of its blur.
+_TAIL = 0.025
 
 
 class Near(NamedTuple):
-    """A smoothed plane, and its darkest and its lightest within `radius`."""
+    """The levels of cells, and their darkest and their lightest within `radius`."""
 
-    smooth: Array
+    level: Array
     darkest: Array
     lightest: Array
     radius: int
 
     @classmethod
-    def of(cls, smooth: Array, radius: int) -> "Near":
-        return cls(smooth, extreme(smooth, radius, np.minimum), extreme(smooth, radius, np.maximum), radius)
+    def of(cls, level: Array, radius: int) -> "Near":
+        return cls(level, extreme(level, radius, np.minimum), extreme(level, radius, np.maximum), radius)
 
-    def bounds(self, noise: Array | float, spilt: float) -> tuple[Array, Array]:
-        """`spilt` is the share of a point's light that the blur throws past the radius, to one side."""
+    def room(self, before: Array, noise: Array | float, spilt: float) -> tuple[Array, Array]:
+        """The least and the most that may be added to `before`, which is the cells or their folded pixels.
+
+        `spilt` is the share of a point's light that the blur throws past the radius, to one side.
+        """
+        return self._downwards(before, noise, spilt), -self._inverse()._downwards(-before, noise, spilt)
+
+    def limits(self, noise: Array | float, spilt: float) -> tuple[Array, Array]:
+        """The darkest and the lightest that any pixel of each cell may become."""
+        return self._floor(noise, spilt), -self._inverse()._floor(noise, spilt)
+
+    def _inverse(self) -> "Near":
+        return Near(-self.level, -self.lightest, -self.darkest, self.radius)
+
+    def _floor(self, noise: Array | float, spilt: float) -> Array:
+        dip = extreme(self.lightest, self.radius, np.minimum) - self.level
+        return self.darkest - self._grown(dip, noise, spilt)
+
+    def _downwards(self, before: Array, noise: Array | float, spilt: float) -> Array:
+        least = np.minimum(before, self.level)
+        moved = self.lightest - np.float32(_TAIL) * (self.lightest - self.darkest) - least
+        least -= self._grown(np.float32(_SWING / _GROWTH) * moved, noise, spilt)
+        np.maximum(least, self._floor(noise, spilt), out=least)
+        np.minimum(least, before, out=least)
+        least -= before
+        return least
+
+    def _grown(self, depth: Array, noise: Array | float, spilt: float) -> Array:
         slack = np.float32(4 * spilt) * (self.lightest - self.darkest)
-        dip = extreme(self.lightest, self.radius, np.minimum) - self.smooth
-        peak = self.smooth - extreme(self.darkest, self.radius, np.maximum)
-        below, above = (
-            _SWING / _GROWTH * (one - other)
-            for one, other in ((self.lightest, self.smooth), (self.smooth, self.darkest))
-        )
-        for depth in (dip, peak, below, above):
-            depth -= noise
-            np.maximum(depth, 0, out=depth)
-            depth *= _GROWTH
-            depth += slack
-        return np.maximum(self.darkest - dip, self.smooth - below), np.minimum(
-            self.lightest + peak, self.smooth + above
-        )
+        depth -= noise
+        depth *= _GROWTH
+        depth += slack
+        return np.maximum(depth, slack, out=depth)
 
 
-def hold(change: Array, before: Array, floor: Array, ceiling: Array) -> None:
-    """Cut `change` back, in place, as far as it would take a pixel out of bounds."""
-    np.maximum(change, np.minimum(floor - before, 0), out=change)
-    np.minimum(change, np.maximum(ceiling - before, 0), out=change)
+def hold(change: Array, least: Array, most: Array) -> None:
+    """Cut `change` back in place."""
+    np.minimum(np.maximum(change, least, out=change), most, out=change)

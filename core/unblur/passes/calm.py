@@ -10,21 +10,27 @@ from .neighbourhood import local_mean
 
 # The power of the detail, in units of the noise's, at which the correction sets in and is whole.
 _CALM, _BUSY = 3.6, 5.2
+# The steps that 8 bits leave in noiseless shading are no detail either.
+_ROUNDING = 0.0025
 _AROUND = 7  # cells
 
 
-def busyness(light: Array, noise: float, sigma: float) -> Array:
-    """For each 2×2 cell of C×H×W light: 0 where it is calm, and 1 where it holds detail."""
-    cells = light[:, ::2] + light[:, 1::2]
-    cells = to_lightness((cells[:, :, ::2] + cells[:, :, 1::2]) / 4)
+def busyness(cells: Array, noise: float, sigma: float, inwards: tuple[Array, Array]) -> Array:
+    """For the C×H×W light of cells of 2×2: 0 where it is calm, and 1 where it holds detail.
+
+    `inwards` is how many cells each row and each column lies within the picture's border.
+    """
+    cells = to_lightness(cells)
     radius = 1 if sigma < 1.8 else 3
     bands = [plane - local_mean(plane, radius) if sigma < 1.2 else _band(plane, radius) for plane in cells]
-    power = (sum(bands) / len(bands)) ** 2
+    power = singles((sum(bands) / len(bands)) ** 2)
     if len(bands) > 1:
         # Detail in colour counts too. Weighted so, noise in the channels gives what it does in grey.
-        power = 0.75 * power + sum(band * band for band in bands) / (12 * len(bands))
-    expected = (noise / 2) ** 2 * _noise_gain(radius, sigma < 1.2)
-    return ((local_mean(singles(power), _AROUND) / np.float32(expected) - _CALM) / (_BUSY - _CALM)).clip(0, 1)
+        power = singles(0.75 * power + sum(band * band for band in bands) / (12 * len(bands)))
+    # Mirrored at the border, plain shading has a crease, which is no detail.
+    power[np.abs(inwards[0]) < radius + 1] = power[:, np.abs(inwards[1]) < radius + 1] = 0
+    expected = (max(noise, _ROUNDING) / 2) ** 2 * _noise_gain(radius, sigma < 1.2)
+    return ((local_mean(power, _AROUND) / np.float32(expected) - _CALM) / (_BUSY - _CALM)).clip(0, 1)
 
 
 def _band(plane: Array, radius: int) -> Array:

@@ -16,24 +16,20 @@ from ..blur import Blur, kernel_response
 from ..fourier import backward, filtered, forward, frequencies, kernel_spectrum, roughness
 from ..grain import Peaks
 from .slopes import SlopeThreshold
-from .unknown import completed
+from .unknown import Unknown, completed
 
 # Dampings, relative to that of the repeated passes.
-_MILD, _BOLD, _COLOUR = 2.5, 0.2, (8.0, 0.8)
+_MILD, _BOLD = 2.5, 0.12
 # How strongly a pass is drawn away from negative light, relative to the slopes.
 _BLACK_PULL = 0.7
 _NOTCH_WIDTH = 0.03  # cycles a pixel
 
 
 class Offers(NamedTuple):
-    """Planes of grey, and for colour what a mild and a bold pass add to each channel less its mean."""
-
     mild: Array
     bold: Array
     repeated: Array
     residual: Array  # what `repeated`, blurred again, leaves unexplained
-    colour: Array | None
-    grey_change: Array | None  # what those two passes add to grey
 
 
 @dataclass(frozen=True)
@@ -46,12 +42,10 @@ class Inversion:
     count: int
     screen: Peaks
 
-    def offers(self, planes: Array, noise: Array, outside: Array | None, blown: Array | None) -> Offers:
-        """`planes` is C×H×W, and wraps round smoothly. `noise` scales `slope` for each pixel."""
-        shape, filters = planes.shape[1:], _filters(self, planes.shape[1:])
-        recorded = grey = planes[0] if len(planes) == 1 else planes.sum(0) / len(planes)
-        if outside is not None and blown is not None:
-            grey = completed(grey, outside, blown, filters.misfit)
+    def offers(self, grey: Array, noise: Array, unknown: Unknown | None) -> Offers:
+        """`grey` wraps round smoothly. `noise` scales `slope` for each pixel."""
+        shape, filters = grey.shape, _filters(self, grey.shape)
+        grey = completed(grey, unknown, filters.misfit) if unknown else grey
         spectrum = forward(grey)
         if self.screen:
             spectrum *= filters.notches
@@ -62,39 +56,35 @@ class Inversion:
         if self.screen:
             spared = grey - backward(spectrum, shape)
             mild, bold, repeated = mild + spared, bold + spared, repeated + spared
-        hues = planes[:-1] - recorded
-        if not hues.size or np.abs(hues).max() < 1e-6:
-            return Offers(mild, bold, repeated, residual, None, None)
-        colour = np.empty((2, *planes.shape), np.float32)
-        for channel, hue in enumerate(hues):
-            if outside is not None and outside.any():
-                hue = completed(hue, outside, outside, filters.misfit)
-            hue_spectrum = forward(hue)
-            for change, part in zip(colour, filters.colour, strict=True):
-                change[channel] = backward(hue_spectrum * part, shape)
-        colour[:, -1] = -colour[:, :-1].sum(1)
-        grey_change = np.stack([backward(spectrum * part, shape) for part in filters.colour])
-        return Offers(mild, bold, repeated, residual, colour, grey_change)
+        return Offers(mild, bold, repeated, residual)
 
     def without_screen(self, planes: Array) -> Array:
         return filtered(planes, _filters(self, planes.shape[1:]).notches)
 
-    def response(self, down: Array, across: Array) -> Array:
-        """Of one pass, before any threshold."""
-        blur = kernel_response(self.blur.kernel, down, across)
-        mask = (1 - blur) * blur.conj() / (np.abs(blur) ** 2 + self.damping * roughness(down, across))
-        return 1 + mask * _notches(self.screen, down, across)
+    def mask(self, down: Array, across: Array, caution: float = 1.0) -> Array:
+        """What one pass adds to each frequency, before any threshold. `caution` scales the damping."""
+        blur, damped = kernel_response(self.blur.kernel, down, across), caution * self.damping
+        mask = (1 - blur) * blur.conj() / (np.abs(blur) ** 2 + damped * roughness(down, across))
+        return mask * _notches(self.screen, down, across)
+
+    def misfit(self, down: Array, across: Array) -> Array:
+        """The share of each frequency that one pass leaves unexplained."""
+        damped = self.damping * roughness(down, across)
+        return damped / (np.abs(kernel_response(self.blur.kernel, down, across)) ** 2 + damped)
 
     def _repeated(self, spectrum: Array, sharp: Array, noise: Array, filters: "_Filters") -> Array:
         """The spectrum after the last pass. `sharp` is the first."""
+        if self.count == 1:
+            return spectrum * filters.bold
         threshold, anchored = SlopeThreshold(self.slope * noise), spectrum * filters.data
-        spectrum, overshoot = spectrum * filters.bold, np.zeros_like(sharp)
+        overshoot = np.zeros_like(sharp)
         for done in range(self.count - 1):
             sharp = backward(spectrum, sharp.shape) if done else sharp
             pull = threshold.pull(sharp)
             overshoot += sharp
             held = np.abs(overshoot)
-            np.minimum(overshoot, 0, out=overshoot)
+            overshoot -= held
+            overshoot *= 0.5  # which leaves the part below black
             held *= _BLACK_PULL
             pull += held
             spectrum = forward(pull)
@@ -111,10 +101,9 @@ class _Filters(NamedTuple):
     bold: Array
     data: Array
     pull: Array
-    colour: Array
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=3)
 def _filters(inversion: Inversion, shape: tuple[int, int]) -> _Filters:
     down, across = frequencies(shape)
     blur, notches = kernel_spectrum(inversion.blur.kernel, shape), _notches(inversion.screen, down, across)
@@ -128,7 +117,6 @@ def _filters(inversion: Inversion, shape: tuple[int, int]) -> _Filters:
         blur.conj() / (power + _BOLD * damped),
         blur.conj() / total,
         inversion.damping / total,
-        np.stack([notches * (1 - blur) * blur.conj() / (power + share * damped) for share in _COLOUR]),
     )
     return _Filters(*(response.astype(np.complex64) for response in responses))
 

@@ -1,6 +1,5 @@
 """Run passes over a picture tile by tile, on all cores and in little memory."""
 
-import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
@@ -8,17 +7,19 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import Array, Box
+from ..cores import cores, one_matrix_thread
 from ..fourier import quick_length
 from ..pixels.picture import Picture
+from .heap import keep_freed_memory, return_freed_memory
 from .place import Place
 
 Progress = Callable[[float], None]
 
 # The side to use for a reach: small tiles fit the cache, and large ones waste less on margins.
-_REACHES, _WANTED_SIDES = (12, 26, 48, 64, 96), (256, 384, 384, 480, 576)
-_WORK_BYTES_PER_PIXEL = 130
+_REACHES, _WANTED_SIDES = (12, 26, 32, 64, 96), (256, 384, 480, 480, 576)
+_WORK_BYTES_PER_PIXEL = 180
 _WORK_BYTES = 250_000_000
-_LARGE_BLOCK = 32_000_000
+_FEW_TILES = 12
 
 
 class Passes(Protocol):
@@ -38,11 +39,7 @@ class Passes(Protocol):
         """The filter function on the grid of these frequencies."""
 
 
-def cores() -> int:
-    """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
+@one_matrix_thread()
 def run_passes(
     picture: Picture,
     passes: Passes,
@@ -61,10 +58,15 @@ def run_passes(
     """
     wanted, reach = box or picture.box, passes.reach
     result = np.empty((wanted.height, wanted.width, picture.values.shape[2]), picture.values.dtype)
-    width, height = (_tile_side(length, reach, side) for length in picture.box[2:])
+    width, height = (_tile_side(length, passes, side) for length in picture.box[2:])
 
     def work(tile: Box) -> Box:
-        padded, part = tile.grown(reach), tile.overlap(wanted)
+        # The last tiles are only as large as the picture needs.
+        sides = (
+            _tile_side(length, passes, whole)
+            for length, whole in zip(tile.overlap(picture.box)[2:], (width, height), strict=True)
+        )
+        padded, part = Box(tile.x - reach, tile.y - reach, *sides), tile.overlap(wanted)
         light = picture.light(padded, reach)
         inside = (slice(None), *part.within(padded))
         with np.errstate(over="ignore", invalid="ignore"):
@@ -80,9 +82,10 @@ def run_passes(
         picture.store(filtered, part, result[part.within(wanted)])
         return part
 
-    # Having freed one large block, glibc keeps the tiles' memory, and does not fetch it anew for each.
-    np.empty(_LARGE_BLOCK, np.uint8)
     tiles = list(_grid(wanted, width - 2 * reach, height - 2 * reach))
+    keep_freed_memory()
+    if len(tiles) > _FEW_TILES:
+        return_freed_memory()
     affordable = max(_WORK_BYTES // (width * height * _WORK_BYTES_PER_PIXEL), 1)
     pool = ThreadPoolExecutor(min(threads or cores(), affordable))
     try:
@@ -96,11 +99,13 @@ def run_passes(
     return result
 
 
-def _tile_side(length: int, reach: int, side: int) -> int:
+def _tile_side(length: int, passes: Passes, side: int) -> int:
     """The side of a tile with its margins, no larger than the picture needs."""
-    wanted = side or max(int(np.interp(reach, _REACHES, _WANTED_SIDES)), 3 * reach)
-    needed = min(max(wanted, 2 * reach + 1), length + 2 * reach)
-    return quick_length(needed)
+    # It is the tile without its spare margin that must suit the FFT.
+    spare = getattr(passes, "spare", 0)
+    reach = passes.reach - spare
+    wanted = side - 2 * spare if side else max(int(np.interp(reach, _REACHES, _WANTED_SIDES)), 3 * reach)
+    return quick_length(min(max(wanted, 2 * reach + 1), length + 2 * reach)) + 2 * spare
 
 
 def _grid(box: Box, width: int, height: int) -> Iterator[Box]:

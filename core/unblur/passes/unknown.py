@@ -4,6 +4,8 @@ A mirrored border or a clipped lamp does not look as the blur would have left it
 would spread that misfit far. So those pixels get the values that the blur explains best.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import Array
@@ -12,10 +14,15 @@ from ..fourier import backward, forward
 _ROUNDS = 14
 
 
-def completed(plane: Array, outside: Array, blown: Array, misfit: Array) -> Array:
+class Unknown(NamedTuple):
+    outside: Array
+    blown: Array
+
+
+def completed(plane: Array, unknown: Unknown, misfit: Array) -> Array:
     """`misfit` is the filter, from 0 to 1, that leaves what the blur cannot explain."""
-    free = (outside | blown).astype(np.float32)
-    least = np.where(outside, np.float32(-np.inf), plane)
+    free = (unknown.outside | unknown.blown).astype(np.float32)
+    least = np.where(unknown.outside, np.float32(-np.inf), plane)
     found = ahead = plane
     for done in range(_ROUNDS):
         spectrum = forward(ahead)

@@ -31,6 +31,11 @@ class ZonedPasses:
     def reach(self) -> int:
         return max(passes.reach for passes, _ in self.zones.values())
 
+    @cached_property
+    def spare(self) -> int:
+        """The part of the margin that the sharpest zone, which is most of a page, does not use."""
+        return self.reach - min(passes.reach for passes, _ in self.zones.values())
+
     def apply(self, light: Array, place: Place) -> Array:
         result, reach = light.copy(), self.reach
         for zone, share in self.field.shares(*(part[reach:-reach] for part in place.positions(light.shape))):
@@ -42,7 +47,8 @@ class ZonedPasses:
                 _around(ends, passes.reach, n) for ends, n in zip(used, light.shape[1:], strict=True)
             )
             part = np.ascontiguousarray(light[:, rows, columns])
-            change = passes.apply(part, place.moved(rows.start, columns.start)) - part
+            change = passes.apply(part, place.moved(rows.start, columns.start))
+            change -= part
             (top, bottom), (left, right) = used
             change = change[
                 :, top - rows.start : bottom - rows.start, left - columns.start : right - columns.start

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, raised
 
 _TOE = 0.01
 # The light of a film's clear base, which keeps a negative power of black finite.
@@ -61,7 +61,7 @@ class Tone:
         if self.power == LIGHT:
             return light
         start, span = self._ends
-        return np.copysign(((np.abs(light) + self._fog) ** self.power - start) / span, light)
+        return np.copysign((raised(np.abs(light) + self._fog, self.power) - start) / span, light)
 
     def light(self, mixed: Array) -> Array:
         if self.power == LIGHT:
@@ -69,7 +69,7 @@ class Tone:
         start, span = self._ends
         # A negative power reaches infinite light soon after white.
         size = np.minimum(np.abs(mixed), 1.07) if self.power < 0 else np.abs(mixed)
-        return np.copysign((size * span + start) ** (1 / self.power) - self._fog, mixed)
+        return np.copysign(raised(size * span + start, 1 / self.power) - self._fog, mixed)
 
     def seen(self, mixed: Array) -> Array:
         return to_lightness(self.light(mixed))
@@ -79,7 +79,7 @@ class Tone:
         slope = light_per_lightness(light)
         if self.power == LIGHT:
             return slope
-        return slope * (np.abs(light) + self._fog) ** (self.power - 1) * (self.power / self._ends[1])
+        return slope * raised(np.abs(light) + self._fog, self.power - 1) * (self.power / self._ends[1])
 
     @property
     def _fog(self) -> float:

@@ -13,36 +13,53 @@ from ..passes.reduced import ReducedPasses
 from ..passes.tiles import Passes
 
 # A blur that echoes needs more passes to calm its echoes.
-DEFAULT_PASSES, ECHOING_PASSES = 5, 8
+DEFAULT_PASSES, ECHOING_PASSES = 4, 8
 # A picture is reduced as far as leaves its finest blur this wide, or else its kernel this reach.
 _LEAST_REDUCED_SIGMA, _LONGEST_REACH = 2.2, 64
 # The settings for a usual picture, whose noise is this share of its contrast. Others scale from these.
 _USUAL_NOISE, _USUAL_SIGMA = 0.03, 1.6
 _DAMPING = 0.003
-_SLOPE = 0.2  # of the contrast
+_SLOPE = 0.25  # of the contrast
 # Even a noiseless picture departs from the model of its blur by about this share of its contrast.
 _MODEL_ERROR = 0.008
-_SHAKE_LEAN, _FIELD_LEAN = 0.75, 0.35
-# A real blur that is so wide varies with depth, and too much correction costs far more than too little.
-_WIDE_DOUBT, _WIDE_SCALE = 2.0, 0.94
+_SHAKE_LEAN, _KERNEL_LEAN, _FIELD_LEAN = 0.75, 0.4, 0.35
+_DOUBTFUL_SHAKE = (0.12, 0.165)
+# A real blur that is wide enough to be reduced varies with depth, or with the camera's roll.
+_REDUCED_DOUBT = 2.0
+# The share of a Gaussian to undo where too much costs more than too little.
+_CAUTIOUS = 0.96
 
 
 def auto_passes(blur: Blur, found: Estimate, passes: int) -> Passes:
     factor = max(
         int(blur.finest / _LEAST_REDUCED_SIGMA), math.ceil(blur.reach / _LONGEST_REACH) * blur.echoes
     )
+    if not blur.echoes:
+        blur = blur.scaled(_CAUTIOUS if factor > 1 else _share_to_undo(blur, found))
     if factor < 2:
         return _at_full_size(blur, found, passes)
     screen = tuple(
         (y * factor, x * factor) for y, x in found.grain.screen if max(abs(y), abs(x)) * factor < 0.5
     )
     if not blur.echoes:
-        blur, found = blur.scaled(_WIDE_SCALE), replace(found, doubt=_WIDE_DOUBT * found.doubt)
+        found = replace(found, doubt=_REDUCED_DOUBT * found.doubt)
+    elif _is_measured_shake(blur, found):
+        found = replace(found, doubt=max(found.doubt, _DOUBTFUL_SHAKE[1]))
     # Reducing averages the noise.
     grain = replace(
         found.grain, boosted=found.grain.boosted / factor, levels=found.noise / factor, screen=screen
     )
     return ReducedPasses(_at_full_size(blur.scaled(1 / factor), replace(found, grain=grain), passes), factor)
+
+
+def _share_to_undo(blur: Blur, found: Estimate) -> float:
+    if found.field:
+        # A disc's steep rim makes it read narrower than it is.
+        return 1 / _CAUTIOUS if found.field.is_defocus else 1.0
+    # Undoing all of a wide blur joins the strokes of type, and outlines what may be a negative.
+    is_wide_type = np.interp(blur.narrowest, (2.35, 2.8), (0, 1)) * found.grain.is_page
+    may_be_negative = np.interp(found.tone.negative, (0.1, 0.22), (0, 1)) * (found.tone.power > 0)
+    return float(1 - (1 - _CAUTIOUS) * max(is_wide_type, may_be_negative))
 
 
 def _at_full_size(blur: Blur, found: Estimate, passes: int) -> AutoPasses:
@@ -59,7 +76,17 @@ def _at_full_size(blur: Blur, found: Estimate, passes: int) -> AutoPasses:
         count=passes or (ECHOING_PASSES if blur.echoes else DEFAULT_PASSES),
         screen=grain.screen,
     )
-    # The threshold met few shakes that were found rightly, and no fields, and trusts those too little.
-    is_shake = blur.shape == "shake" and found.doubt > GIVEN_DOUBT
-    lean = _SHAKE_LEAN if is_shake else _FIELD_LEAN if found.field and not found.field.is_defocus else 0.0
-    return AutoPasses(inversion, grain, found.tone, found.doubt, found.turn, lean)
+    return AutoPasses(inversion, grain, found.tone, found.doubt, found.turn, _lean(blur, found))
+
+
+def _lean(blur: Blur, found: Estimate) -> float:
+    """The threshold met few exact kernels and no true fields, and trusts those too little."""
+    if _is_measured_shake(blur, found):
+        return float(np.interp(found.doubt, _DOUBTFUL_SHAKE, (_SHAKE_LEAN, 0)))
+    if blur.shape == "shake":
+        return _KERNEL_LEAN
+    return _FIELD_LEAN if found.field and not found.field.is_defocus else 0.0
+
+
+def _is_measured_shake(blur: Blur, found: Estimate) -> bool:
+    return blur.shape == "shake" and found.doubt > GIVEN_DOUBT

@@ -9,9 +9,11 @@ import numpy as np
 
 from ..arrays import Array, Box
 from ..blur import Blur, Gaussian
+from ..cores import one_matrix_thread
 from ..field import Field
 from ..measure.result import Estimate
 from ..options import Settings
+from ..passes.fringes import FringedPasses
 from ..passes.tiles import Passes, Progress, run_passes
 from ..passes.zoned import ZonedPasses
 from ..pixels.picture import Picture
@@ -190,16 +192,21 @@ def along_a_row(response: Array) -> Array:
     return np.abs(response[0]) if np.iscomplexobj(response) else response[0]
 
 
+@one_matrix_thread()
 def make_plan(estimate: Estimate, settings: Settings) -> Plan:
     used, is_given = steered(estimate, settings)
     blur, strength = used.blur, float(settings.strength)
     if not blur or strength < _LEAST_STRENGTH:
         return Plan(settings, estimate, blur, None, strength)
+    passes: Passes | None
     if used.field and isinstance(blur, Gaussian):
         blurs = {zone: used.field.blur_in(zone, blur) for zone in used.field.zones()}
         zones = {zone: found for zone in blurs if (found := _passes_for(blurs[zone], used, settings, False))}
-        return Plan(settings, estimate, blur, ZonedPasses(used.field, zones) if zones else None, strength)
-    passes, share = _passes_for(blur, used, settings, is_given) or (None, 0.0)
+        passes, share = (ZonedPasses(used.field, zones), 1.0) if zones else (None, 1.0)
+    else:
+        passes, share = _passes_for(blur, used, settings, is_given) or (None, 0.0)
+    if passes and used.fringes and settings.method == "auto":
+        passes = FringedPasses(passes, used.fringes)
     return Plan(settings, estimate, blur, passes, strength * share)
 
 

@@ -21,14 +21,14 @@ def steered(found: Estimate, settings: Settings) -> tuple[Estimate, bool]:
     if settings.negative:
         found = replace(found, tone=replace(found.tone, power=NEGATIVE, edited=0.0, negative=1.0))
     if settings.field == "even":
-        found = replace(found, field=None)
+        found = replace(found, field=None, fringes=None)
     size, blur = float(settings.blur_size), found.blur
     if settings.kernel is not None:
         blur = Shake(centred(check_kernel(settings.kernel)))
         blur = blur.scaled(size / blur.size) if size else blur
-        return replace(found, blur=blur, field=None, doubt=GIVEN_DOUBT / 2, unexplained=False), True
+        return _given(found, blur, GIVEN_DOUBT / 2), True
     if settings.blur:
-        return replace(found, blur=settings.blur, field=None, doubt=GIVEN_DOUBT, unexplained=False), True
+        return _given(found, settings.blur), True
     if not size:
         return found, False
     if blur and settings.shape in ("measured", blur.shape) and settings.angle is None:
@@ -37,10 +37,11 @@ def steered(found: Estimate, settings: Settings) -> tuple[Estimate, bool]:
         if settings.shape == "measured":
             return replace(found, blur=blur.scaled(size / blur.size)), True
     blur = _of_size(settings.hints.shape, size, blur, settings.angle)
-    confined = None if blur.is_round else found.confined
-    return replace(
-        found, blur=blur, field=None, doubt=GIVEN_DOUBT, unexplained=False, confined=confined
-    ), True
+    return _given(replace(found, confined=None) if blur.is_round else found, blur), True
+
+
+def _given(found: Estimate, blur: Blur, doubt: float = GIVEN_DOUBT) -> Estimate:
+    return replace(found, blur=blur, field=None, fringes=None, doubt=doubt, unexplained=False)
 
 
 def _of_size(shape: str, size: float, measured: Blur | None, angle: float | None) -> Blur:

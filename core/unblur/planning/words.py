@@ -3,6 +3,8 @@
 from ..blur import Blur
 from ..field import Field
 from ..measure.result import Estimate
+from ..measure.shapes.shake import Shake
+from ..passes.fringes import FringedPasses
 from ..passes.sharpen import SharpenPasses
 from ..passes.tiles import Passes
 from ..passes.unsharp import UnsharpPasses
@@ -26,8 +28,8 @@ def summary(used: Estimate, is_given: bool, is_sharp: bool) -> str:
         )
     if blur.shape == "motion":
         return f"Motion, {blur.length:.0f} px at {round(blur.direction or 0) % 180}°"
-    if blur.shape == "shake":
-        return f"Camera shake, {blur.length:.0f} px across"
+    if isinstance(blur, Shake):
+        return f"{'Out of focus' if blur.is_defocus else 'Camera shake'}, {blur.length:.0f} px across"
     size = f"size {blur.size:.0f} px" if blur.size >= 9.95 else f"size {blur.size:.1f} px"
     if blur.shape == "disc":
         return f"Out of focus, blur {size}"
@@ -59,7 +61,8 @@ def action(passes: Passes | None, strength: float, is_sharp: bool, has_screen: b
         masks = ", ".join(f"(radius {radius:.2f}, amount {amount:.2f})" for radius, amount in passes.masks)
         done = f"{lead}Unsharp Mask {masks}"
     else:
-        done = "restored" + ", sparing the halftone screen" * has_screen
+        done = "restored" + ", colour fringes too" * isinstance(passes, FringedPasses)
+        done += ", sparing the halftone screen" * has_screen
     return done + (f" at {strength:.0%} strength" if round(100 * strength) != 100 else "")
 
 

@@ -1,7 +1,7 @@
 """A free kernel, such as an unsteady hand draws. It is found coarse to fine, in turns with the picture."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Array, Turn, box_mean, resampling, singles
 from ...blur import OWN_SIGMA, SIZE_PER_SIGMA, Blur, less, softened
 from ...fourier import backward, forward, quick_length
-from ..outlines import Outlines, below_paper, slopes_of
+from ..outlines import Outlines, Window, below_paper, slopes_of
 
 _ROUNDS, _GUESSED_LEVELS = 6, 2
 # The price of a slope falls from the first to the second. From a lower start the kernel shrinks to a point.
@@ -33,7 +33,7 @@ class Shake(Blur):
     """`trail` is square, with an odd side, and lacks a sharp picture's own blur."""
 
     trail: Array
-    softness: float = 0.0
+    is_defocus: bool = False  # which no disc fitted
 
     shape = "shake"
     is_round = False
@@ -49,10 +49,10 @@ class Shake(Blur):
     def scaled(self, factor: float) -> "Shake":
         if factor == 1:
             return self
-        return Shake(rescaled(self.trail, factor, math.ceil(self.reach * factor) + 1), self.softness * factor)
+        return replace(self, trail=rescaled(self.trail, factor, math.ceil(self.reach * factor) + 1))
 
     def turned(self, turn: Turn) -> "Shake":
-        return Shake(turn.apply(self.trail), self.softness)
+        return replace(self, trail=turn.apply(self.trail))
 
     @property
     def direction(self) -> float:
@@ -65,8 +65,13 @@ class Shake(Blur):
         return float(np.ptp((lit[:, None] * np.exp(-1j * np.linspace(0, np.pi, 36))).real, axis=0).max()) + 1
 
     @property
+    def thickness(self) -> float:
+        """The area that the trail covers, over its length."""
+        return float(1 / np.square(self.trail).sum() / self.length)
+
+    @property
     def finest(self) -> float:
-        return math.hypot(OWN_SIGMA, self.softness)
+        return OWN_SIGMA
 
     @property
     def _points(self) -> Array:
@@ -99,8 +104,9 @@ def rescaled(kernel: Array, factor: float, reach: int) -> Array:
     return kernel / kernel.sum()
 
 
-def propose_shake(planes: Array, known: Array, reach: int, paper: float, guess: Array | None = None) -> Array:
-    """The kernel of N×H×W planes, of about this reach at most. Dense type needs a `paper` weight."""
+def propose_shake(window: Window, reach: int, paper: float, guess: Array | None = None) -> Array:
+    """A kernel of about this reach at most. Dense type needs a `paper` weight."""
+    planes, known = window
     planes, style = (below_paper(planes), _Style(paper, 0.05, 0.1)) if paper else (planes, _SEARCH)
     levels = max(math.ceil(2 * math.log2(reach / 4)), 0)
     kernel = np.outer([1, 2, 1], [1, 2, 1]) / 16
@@ -122,10 +128,12 @@ def propose_shake(planes: Array, known: Array, reach: int, paper: float, guess: 
     return kernel
 
 
-def polished(planes: Array, known: Array, kernel: Array, on_paper: bool, rounds: int) -> Array:
+def polished(window: Window, kernel: Array, on_paper: bool, rounds: int) -> Array:
     """The same kernel, fitted again to fainter edges."""
     reach, style = len(kernel) // 2 + 2, _POLISH[on_paper]
-    outlines = Outlines(below_paper(planes) if on_paper else planes, known, reach, style.paper)
+    outlines = Outlines(
+        below_paper(window.planes) if on_paper else window.planes, window.known, reach, style.paper
+    )
     for _ in range(rounds):
         kernel = _refitted(outlines, kernel, _POLISHING_PRICE, reach, style)
     return kernel

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....arrays import Array
+from ....cores import cores
 from ....errors import InputError, MissingLibraryError
-from ....passes.tiles import cores
 from ...lossy import LOSSLESS
 from ...page import check_size
 from ..pillow import animation

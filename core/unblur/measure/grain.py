@@ -1,0 +1,63 @@
+"""Gather what the passes need to know besides the blur: noise, contrast, colour and a halftone screen."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..grain import Grain
+from ..pixels.curve import SRGB
+from ..pixels.picture import Picture
+from ..pixels.tone import Tone, to_lightness
+from .noise import noise_growth
+from .paper import is_page
+from .screen import find_screen
+from .spectrum import mean_power, transform
+from .survey import Survey
+
+_LIKELY_SCREEN = 0.3
+# With more of the detail than this in colour alone, each channel is restored by itself.
+# The threshold knows no inks, so for those less is enough.
+_COLOURFUL = (0.4, 0.1)
+
+
+def read_grain(picture: Picture, values: Array, first: Survey, last: Survey, tone: Tone) -> Grain:
+    """`first` is the survey at full size, `values` its stored values, and `last` the one that counts."""
+    detailed = first.light[: max(min(first.clear, 4), first.clear // 3)]
+    grey = detailed.mean(1)
+    brightness = float(np.abs(grey).mean()) + 1e-4
+    # The network reads the noise in sRGB levels, which the file's own may not be.
+    either_side = SRGB.to_light(SRGB.to_values(np.array([brightness])) + np.array([-1, 1]) / 510)
+    stored = 255 * float(
+        np.ptp(picture.curve.to_values(tone.black + (tone.white - tone.black) * either_side))
+    )
+    colourful = _share_of_colour(detailed) > _COLOURFUL[picture.colours > 3]
+    mixed = tone.mixed(detailed[..., ::2, ::2].clip(-1, 2))
+    # One channel holds more noise than grey does.
+    boosted = last.reading.boosted * last.binning
+    growth, value = noise_growth(values)
+    return Grain(
+        levels=first.reading.levels * stored,
+        growth=growth,
+        value=value,
+        boosted=(max(1.8 * boosted, 1.3 * first.reading.levels) if colourful else boosted) / 255,
+        total_light=first.reading.levels * float(np.ptp(either_side)) * (tone.white - tone.black),
+        brightness=brightness,
+        contrast=float(np.sqrt((mixed if colourful else mixed.mean(1)).var((-2, -1)).mean())) + 1e-5,
+        colourful=colourful,
+        is_page=is_page(last.light),
+        screen=find_screen(
+            mean_power(transform(np.concatenate(detailed[:12]))),
+            grey.shape,
+            first.reading.halftone > _LIKELY_SCREEN,
+        ),
+        levels_per_srgb=max(stored, 1e-6),
+        srgb_growth=noise_growth(SRGB.to_values(first.light[: len(values)]))[0],
+    )
+
+
+def _share_of_colour(light: Array) -> float:
+    """Of the detail in N×C×H×W light, how much grey does not show."""
+    smooth = to_lightness(
+        np.mean([light[..., y : y - 3 or None : 4, y : y - 3 or None : 4] for y in range(4)], 0)
+    )
+    steps = np.diff(smooth, axis=2)[..., 1:] + np.diff(smooth, axis=3)[:, :, 1:]
+    return float(steps.var(1).sum()) / (float(np.square(steps).mean(1).sum()) + 1e-30)

@@ -1,0 +1,24 @@
+"""Tell a page from a photograph."""
+
+import numpy as np
+
+from ..arrays import Array
+
+
+def is_page(light: Array) -> bool:
+    """Whether most of the N×C×H×W patches show the same paper with darker marks, or a negative of that."""
+    sparse = np.abs(light[..., ::4, ::4]).reshape(*light.shape[:2], -1) + 0.01
+    dark, pale = (_share_alike(np.log(part)) for part in np.percentile(sparse, (12, 88), axis=2))
+    darkest, middle, lightest = np.percentile(sparse.mean(1), (2, 50, 98), axis=1)
+    marked = np.average(middle - (darkest + lightest) / 2, weights=lightest - darkest + 1e-9)
+    # Photographs are mostly dark too, so the ground of a negative must be very even.
+    return pale > 0.62 and bool(marked > -0.22 * np.mean(lightest - darkest) or dark > 0.85)
+
+
+def _share_alike(log_colours: Array) -> float:
+    """How many of N×C colours have the usual hue, and are not far darker than most."""
+    level = log_colours.mean(1)
+    hue = log_colours - level[:, None]
+    return float(
+        np.mean((np.abs(hue - np.median(hue, 0)).max(1) < 0.16) & (level > np.percentile(level, 85) - 0.65))
+    )

@@ -1,0 +1,87 @@
+"""Colour. Each channel takes its share of the change in grey, and two passes add what that leaves out.
+
+Those run on cells of 2×2, since the eye sees little fine detail in colour.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..fourier import backward, forward, frequencies, quick_length, tapered
+from .cells import smoothing_response, smoothly_halved
+from .offers import Inversion
+from .unknown import Unknown, completed
+
+# The dampings of a mild and a bold pass, relative to that for grey.
+_CAUTIONS = (8.0, 0.8)
+# Between these frequencies, in cycles a pixel, the passes fade out.
+_FADING = (0.19, 0.25)
+# A channel this dark counts as neutral, since its own value is mostly noise.
+_NEARLY_BLACK = 0.01
+
+
+class Colour(NamedTuple):
+    cells: Array  # C × rows × columns, of what the blur mixed
+    offers: Array  # 2 × C × rows × columns: what each pass adds to those
+
+
+def tints(planes: Array) -> Array:
+    """Each channel's share of a change in grey, 1 on average."""
+    tint = np.abs(planes)
+    tint += _NEARLY_BLACK
+    tint *= len(planes) / tint.sum(0)
+    return tint
+
+
+def colour_of(
+    planes: Array, part: tuple[slice, slice], inversion: Inversion, rim: int, outside: Array | None
+) -> Colour | None:
+    """Of this `part` of C×H×W planes, whose `rim` may be spoilt. None if they are grey."""
+    if len(planes) == 1:
+        return None
+    top, left = ((ends.start - 1) % 2 for ends in part)
+    cells = smoothly_halved(planes[:, top:, left:])
+    if outside is not None:
+        outside = outside[top + 1 :: 2, left + 1 :: 2][: cells.shape[1], : cells.shape[2]]
+    offers = _offers(cells, inversion, rim // 2, outside)
+    if offers is None:
+        return None
+    rows, columns = (slice((ends.start - 1) // 2, (ends.stop - 1) // 2) for ends in part)
+    return Colour(np.ascontiguousarray(cells[:, rows, columns]), offers[..., rows, columns])
+
+
+def _offers(cells: Array, inversion: Inversion, rim: int, outside: Array | None) -> Array | None:
+    grey = cells.sum(0) / len(cells)
+    hues = cells[:-1] - grey
+    if np.abs(hues).max() < 1e-6:
+        return None
+    shape = quick_length(len(grey)), quick_length(grey.shape[1])
+    filters, padding = _filters(inversion, shape), [(0, shape[axis] - grey.shape[axis]) for axis in (0, 1)]
+    changes = np.empty((2, *cells.shape), np.float32)
+    for number, plane in enumerate((*hues, grey)):
+        plane = np.pad(tapered(plane, rim), padding, "edge")
+        if outside is not None and outside.any():
+            beyond = np.pad(outside, padding, "edge")
+            plane = completed(plane, Unknown(beyond, beyond), filters.misfit)
+        changes[:, number] = backward(forward(plane) * filters.masks, shape)[:, : len(grey), : grey.shape[1]]
+    followed = (tints(cells) - 1) * changes[:, -1:]
+    changes[:, -1] = -changes[:, :-1].sum(1)
+    changes -= followed
+    return changes
+
+
+class _Filters(NamedTuple):
+    masks: Array
+    misfit: Array
+
+
+@lru_cache(maxsize=3)
+def _filters(inversion: Inversion, shape: tuple[int, int]) -> _Filters:
+    down, across = (part / 2 for part in frequencies(shape))
+    rows, columns = (
+        np.interp(np.abs(part), _FADING, (1, 0)) / smoothing_response(part) for part in (down, across)
+    )
+    masks = [inversion.mask(down, across, caution) * np.outer(rows, columns) for caution in _CAUTIONS]
+    return _Filters(np.array(masks, np.complex64), inversion.misfit(down, across).astype(np.complex64))
