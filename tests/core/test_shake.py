@@ -58,7 +58,14 @@ def test_a_shake_is_found_named_and_undone_in_place(kind):
 def test_a_long_shake_on_top_of_a_soft_lens():
     light = np.kron(scene("photograph", 5, 400).mean(2), np.ones((3, 3)))
     scanned = scan(light, combined(shake(np.random.default_rng(5), 80), gaussian(1.2)))
-    assert best_gain(unblur.restore(scanned), scanned, light) > 2
+    assert best_gain(unblur.restore(scanned), scanned, light) > 4
+
+
+def test_a_long_streak_is_undone_across_the_tiles():
+    light = np.kron(scene("photograph", 5, 400).mean(2)[:150, :300], np.ones((3, 3)))
+    kernel = combined(streak(70, 15), gaussian(1.2))
+    scanned = scan(light, kernel)
+    assert gain(unblur.restore(scanned, kernel=kernel), scanned, light) > 4
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,7 @@ _EDGE_RADIUS, _WIDEST_EDGE = 2.6, 5  # in σ, and in cells
 _SEEN = 2 * (MARGIN + RIM)
 _LONGEST_ECHO, _NOTCHED = 72, 16
 _LEAST_NOISE = 0.0006
+_LONG_KERNEL = 8.0  # σ
 _TRUSTED = (0.15, 0.45)  # the three passes' shares together
 
 
@@ -93,7 +94,9 @@ class AutoPasses:
     def facts(self) -> Array:
         """What the threshold is told of the whole picture."""
         blur, grain, tone = self.inversion.blur, self.grain, self.tone
-        logs = np.log([blur.widest / 2, blur.finest, self.noise * 170, self.doubt * 10, self.count / 5])
+        # Told of a longer kernel than it was fitted on, it would trust nothing.
+        widest = min(blur.widest, _LONG_KERNEL)
+        logs = np.log([widest / 2, blur.finest, self.noise * 170, self.doubt * 10, self.count / 5])
         colouring = np.log(
             np.clip(255 * grain.boosted / max(grain.levels / grain.levels_per_srgb, 0.1), 0.2, 5)
         )
@@ -112,7 +115,7 @@ class AutoPasses:
     ) -> tuple[Evidence, Colour | None]:
         """On this `part` of C×H×W light."""
         mixed, rim = self.tone.mixed(light), min(self.reach // 2, self._margin)
-        grey, unknown = _grey(mixed), self._unknown(light, place)
+        grey, unknown = _grey(mixed), self._unknown(light, place, rim)
         noise = self._local_noise(grey if self.tone.power == LIGHT else _grey(light))
         offers = Offers(*(plane[part] for plane in self.inversion.offers(tapered(grey, rim), noise, unknown)))
         found = gather_evidence(grey[part], offers, self.noise, self._radius, self.tone)
@@ -195,11 +198,15 @@ class AutoPasses:
         first = self._margin - math.floor(start + self._margin + 0.01) % 4
         return slice(first, first + (length - first - self._margin + 3) // 4 * 4)
 
-    def _unknown(self, light: Array, place: Place) -> Unknown | None:
+    def _unknown(self, light: Array, place: Place, rim: int) -> Unknown | None:
         if not self.inversion.blur.echoes:
             return None
         down, across = place.positions(light.shape)
-        found = Unknown((np.abs(down) > 1)[:, None] | (np.abs(across) > 1), blown(light))
+        outside = (np.abs(down) > 1)[:, None] | (np.abs(across) > 1)
+        if self.inversion.blur.widest > _LONG_KERNEL:
+            # The tile's own rim would echo past the margin, and show as a seam.
+            outside[:rim] = outside[-rim:] = outside[:, :rim] = outside[:, -rim:] = True
+        found = Unknown(outside, blown(light))
         return found if found.outside.any() or found.blown.any() else None
 
     def _local_noise(self, grey_light: Array) -> Array:

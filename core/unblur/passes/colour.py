@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from ..blur import kernel_response
 from ..fourier import backward, forward, frequencies, quick_length, tapered
 from .cells import smoothing_response, smoothly_halved
 from .offers import Inversion
@@ -84,4 +85,5 @@ def _filters(inversion: Inversion, shape: tuple[int, int]) -> _Filters:
         np.interp(np.abs(part), _FADING, (1, 0)) / smoothing_response(part) for part in (down, across)
     )
     masks = [inversion.mask(down, across, caution) * np.outer(rows, columns) for caution in _CAUTIONS]
-    return _Filters(np.array(masks, np.complex64), inversion.misfit(down, across).astype(np.complex64))
+    misfit = inversion.misfit(np.abs(kernel_response(inversion.blur.kernel, down, across)) ** 2, down, across)
+    return _Filters(np.array(masks, np.complex64), misfit.astype(np.complex64))

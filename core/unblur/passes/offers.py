@@ -23,6 +23,7 @@ _MILD, _BOLD = 2.5, 0.12
 # How strongly a pass is drawn away from negative light, relative to the slopes.
 _BLACK_PULL = 0.7
 _NOTCH_WIDTH = 0.03  # cycles a pixel
+_SHORT_KERNEL = 5.0  # σ
 
 
 class Offers(NamedTuple):
@@ -67,10 +68,11 @@ class Inversion:
         mask = (1 - blur) * blur.conj() / (np.abs(blur) ** 2 + damped * roughness(down, across))
         return mask * _notches(self.screen, down, across)
 
-    def misfit(self, down: Array, across: Array) -> Array:
-        """The share of each frequency that one pass leaves unexplained."""
-        damped = self.damping * roughness(down, across)
-        return damped / (np.abs(kernel_response(self.blur.kernel, down, across)) ** 2 + damped)
+    def misfit(self, power: Array, down: Array, across: Array) -> Array:
+        """The share of each frequency that one pass leaves unexplained. `power` is the blur's."""
+        # A long kernel has its gaps at low frequencies, where the damping alone would hardly show them.
+        damped = self.damping * max(self.blur.widest / _SHORT_KERNEL, 1) ** 2 * roughness(down, across)
+        return damped / (power + damped)
 
     def _repeated(self, spectrum: Array, sharp: Array, noise: Array, filters: "_Filters") -> Array:
         """The spectrum after the last pass. `sharp` is the first."""
@@ -112,7 +114,7 @@ def _filters(inversion: Inversion, shape: tuple[int, int]) -> _Filters:
     responses = (
         notches if inversion.screen else np.ones(1),
         blur,
-        damped / (power + damped),
+        inversion.misfit(power, down, across),
         blur.conj() / (power + _MILD * damped),
         blur.conj() / (power + _BOLD * damped),
         blur.conj() / total,

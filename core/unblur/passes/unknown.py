@@ -1,4 +1,4 @@
-"""Stand-ins for light that was not recorded: beyond the border, and above white round a lamp.
+"""Stand-ins for light that is not known: beyond the border or the tile, and above white round a lamp.
 
 A mirrored border or a clipped lamp does not look as the blur would have left it, and a blur that echoes
 would spread that misfit far. So those pixels get the values that the blur explains best.
