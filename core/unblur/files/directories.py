@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import IO, NamedTuple
 
-BYTE, TEXT, SHORT, LONG, RATIONAL, UNDEFINED, LONG8 = 1, 2, 3, 4, 5, 7, 16
+BYTE, SHORT, LONG, RATIONAL, UNDEFINED, LONG8 = 1, 3, 4, 5, 7, 16
 SUB_IMAGES, EXIF, GPS, INTEROPERABILITY, MAKER_NOTE = 330, 34665, 34853, 40965, 37500
 STRIPS, TILES = 273, 324
 

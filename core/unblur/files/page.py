@@ -77,10 +77,6 @@ class Page:
             self.as_light(self.values), LINEAR if linear else self.curve(), self.colours, self.alpha
         )
 
-    def plain_values(self) -> Array:
-        """Contiguous, and H×W where there is one channel, as encoders want them."""
-        return np.ascontiguousarray(self.values if self.values.shape[2] > 1 else self.values[..., 0])
-
     def as_light(self, values: Array) -> Array:
         """Turn ink into the light that it lets through, or back."""
         if self.colours != CMYK:

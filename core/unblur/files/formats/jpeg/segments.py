@@ -41,10 +41,6 @@ class Frame(NamedTuple):
     def lossless(self) -> bool:
         return self.marker & 3 == 3
 
-    @property
-    def arithmetic(self) -> bool:
-        return bool(self.marker & 8)
-
 
 @dataclass
 class Parts:
