@@ -7,12 +7,15 @@ import pytest
 from hypothesis import settings
 
 from tests.users import user_environment
+from unblur.cores import matrix_threads
 from unblur.installer.gimps import find_gimps, usable
 
 NO_GIMP = "GIMP 3 is not installed"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+# The workers already fill the cores.
+matrix_threads()[1](1)
 
 
 @pytest.fixture(scope="session")
