@@ -120,6 +120,21 @@ def test_what_the_subject_holds_is_not_taken_for_motion(name, sigma):
     assert unblur.estimate(scan(light, sigma)).shape == "gaussian"
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_colour_halftone_with_drawn_lines_is_not_taken_for_a_shake(seed):
+    random, down, across = np.random.default_rng(seed), DOWN[:200], ACROSS[:200]
+    lines = np.ones(down.shape)
+    for _ in range(4):
+        row, column = random.uniform(-300, 600, 2)
+        radius = np.hypot(100 - row, random.uniform(40, 280) - column)
+        lines[np.abs(np.hypot(down - row, across - column) - radius) < 4] *= 0.08
+    phases = (across + 1j * down)[..., None] * np.exp(-1j * np.array([0.26, 0.79, 1.3]))
+    phases *= 2 * np.pi / random.uniform(3, 4.5)
+    dots = 1 + (np.cos(phases.real) + np.cos(phases.imag)) / 4
+    light = convolve(lines[..., None] * (0.6, 0.12, 0.05), gaussian(1.2)) * dots
+    assert unblur.estimate(scan(light, 0.6, noise=3)).shape not in ("motion", "shake")
+
+
 def test_one_moving_thing_is_left_alone_unless_it_is_selected():
     light = np.array(scene("photograph", 5, 640).mean(2))
     light[200:456, 200:456] = subject("type")[:256, :256]

@@ -15,7 +15,7 @@ from ..pixels.tone import EDITED, LIGHT, NEGATIVE, Tone
 from .choice import choose_blur
 from .clues import SIDE, Clues
 from .fringes import read_fringes
-from .grain import read_grain
+from .grain import read_grain, read_screen
 from .noise import fine_noise, holds_detail
 from .patches import SMALLEST_SIDE, Overview, binned_light
 from .reading import Reading, read_picture
@@ -51,6 +51,9 @@ def _measure_upright(overview: Overview, hints: Hints) -> Estimate:
     first = read_survey(clear, marginal, tone.spanned(light), 1)
     last = at_the_best_size(overview, tone, first)
     optics = {name: max(chance, last.reading.optics[name]) for name, chance in first.reading.optics.items()}
+    if screen := read_screen(first):
+        # Its dots read as a shake's echoes, and a free kernel would take on their lattice.
+        optics["shake"] = 0.0
     reading = replace(last.reading, sigma=last.reading.sigma * last.binning, optics=optics)
     choice = choose_blur(overview, reading, _with_likely_power(tone, last.reading, hints.negative), hints)
     if choice.unexplained and first.reading.moved < 0.5 and not first.is_too_wide:
@@ -64,16 +67,16 @@ def _measure_upright(overview: Overview, hints: Hints) -> Estimate:
         # A gutter or a soft corner is no editor's work, though its mixture of sizes reads like it.
         if not varying or varying[1].is_defocus:
             choice = choice._replace(tone=_hedged(choice.tone, overview))
-    grain = read_grain(picture, values, first, last, choice.tone)
+    grain = replace(read_grain(picture, values, first, last, choice.tone), screen=screen)
     if (
-        grain.screen
+        screen
         and choice.blur.is_round
-        and choice.blur.sigma > (most := _SCREEN_SURVIVES / math.hypot(*grain.screen[0]))
+        and choice.blur.sigma > (most := _SCREEN_SURVIVES / math.hypot(*screen[0]))
     ):
         choice = choice._replace(blur=Gaussian(most, most))
     found = Estimate(choice.blur, choice.confidence, grain, None, None, choice.tone, choice.doubt)
     if hints.field == "even" or choice.blur.shape != "gaussian" or choice.unexplained:
-        return replace(found, unexplained=choice.unexplained and not grain.screen)
+        return replace(found, unexplained=choice.unexplained and not screen)
     if varying:
         found = _with_field(found, last, *varying)
     has_soft_corners = bool(found.field and found.field.form == "corners")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..grain import Grain
+from ..grain import Grain, Peaks
 from ..pixels.curve import SRGB
 from ..pixels.picture import Picture
 from ..pixels.tone import Tone, to_lightness
@@ -19,11 +19,15 @@ _LIKELY_SCREEN = 0.3
 _COLOURFUL = (0.4, 0.1)
 
 
+def read_screen(first: Survey) -> Peaks:
+    patches = np.concatenate(_detailed(first)[:12])
+    return find_screen(mean_power(transform(patches)), patches.shape, first.reading.halftone > _LIKELY_SCREEN)
+
+
 def read_grain(picture: Picture, values: Array, first: Survey, last: Survey, tone: Tone) -> Grain:
     """`first` is the survey at full size, `values` its stored values, and `last` the one that counts."""
-    detailed = first.light[: max(min(first.clear, 4), first.clear // 3)]
-    grey = detailed.mean(1)
-    brightness = float(np.abs(grey).mean()) + 1e-4
+    detailed = _detailed(first)
+    brightness = float(np.abs(detailed.mean(1)).mean()) + 1e-4
     # The network reads the noise in sRGB levels, which the file's own may not be.
     either_side = SRGB.to_light(SRGB.to_values(np.array([brightness])) + np.array([-1, 1]) / 510)
     stored = 255 * float(
@@ -44,14 +48,13 @@ def read_grain(picture: Picture, values: Array, first: Survey, last: Survey, ton
         contrast=float(np.sqrt((mixed if colourful else mixed.mean(1)).var((-2, -1)).mean())) + 1e-5,
         colourful=colourful,
         is_page=is_page(last.light),
-        screen=find_screen(
-            mean_power(transform(np.concatenate(detailed[:12]))),
-            grey.shape,
-            first.reading.halftone > _LIKELY_SCREEN,
-        ),
         levels_per_srgb=max(stored, 1e-6),
         srgb_growth=noise_growth(SRGB.to_values(first.light[: len(values)]))[0],
     )
+
+
+def _detailed(survey: Survey) -> Array:
+    return survey.light[: max(min(survey.clear, 4), survey.clear // 3)]
 
 
 def _share_of_colour(light: Array) -> float:
