@@ -33,6 +33,8 @@ from .workload import BLUR_SIZE, SIGMA, best_time, gutter_page, print_row, soft_
 METHODS = ("auto", "sharpen", "unsharp")
 # The preview of the dialog as it opens.
 PREVIEW = Box(1111, 1111, 640, 470)
+# Rivals take turns this often, since a virtual machine's speed drifts.
+ROUNDS = 3
 _PROBE = """
 import re, sys, time, numpy, unblur, pathlib
 def kilobytes(name):
@@ -102,39 +104,46 @@ def print_cores(page: Array, folder: Path) -> None:
         ]
         return max(float(process.communicate()[0]) for process in running)
 
-    one = seconds(1, 1)
-    threads, processes = one / seconds(2, 1), 2 * one / seconds(1, 2)
-    print(f"Against one thread, two gain {threads:.2f} times, and two processes {processes:.2f}")
+    one, threads, processes = np.median(
+        [(seconds(1, 1), seconds(2, 1), seconds(1, 2) / 2) for _ in range(ROUNDS)], 0
+    )
+    print(f"Against one thread, two gain {one / threads:.2f} times, and two processes {one / processes:.2f}")
+
+
+def full_pages() -> dict[str, Array]:
+    page = soft_page()
+    blank = page.copy()
+    blank[600:] = np.tile(scan(np.full((200, 1000, 3), 0.7), 1), (17, 6, 1))
+    shaken, bound = soft_page(shake(np.random.default_rng(1), 25)), gutter_page()
+    if unblur.estimate(shaken).shape != "shake" or not unblur.estimate(bound).field:
+        raise SystemExit("The shake or the gutter was not found, so its time would mean nothing.")
+    return {
+        "type": page,
+        "texture": textured_page(),
+        "a shake": shaken,
+        "a gutter": bound,
+        "85% blank": blank,
+    }
 
 
 def main() -> None:
     warnings.simplefilter("ignore", unblur.UnblurWarning)
-    page, textured, kernel = (
-        soft_page(),
-        textured_page(),
-        np.random.default_rng(0).random((25, 25), np.float32) / 312,
-    )
+    pages, kernel = full_pages(), np.random.default_rng(0).random((25, 25), np.float32) / 312
+    page, textured = pages["type"], pages["texture"]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        lucy, lucy_bytes = gmic(textured, folder)
-        filter_2d = ("`filter2D` 25×25", best_time(lambda: cv2.filter2D(page, -1, kernel), 5))
+        rounds = [
+            [gmic(textured, folder), *(alone(one, folder) for one in pages.values())] for _ in range(ROUNDS)
+        ]
+        (lucy, lucy_bytes), *medians = np.median(rounds, 0)
+        runs = dict(zip(pages, medians, strict=True))
         print("| Work | Time | Peer | Its time | Ratio |\n|---|---|---|---|---|")
-        runs = {"type": alone(page, folder), "texture": alone(textured, folder)}
         for kind, (seconds, _) in runs.items():
-            print_row(f"`auto` with its estimate, {kind}", seconds, "G'MIC Richardson-Lucy", lucy)
-        blank = page.copy()
-        blank[600:] = np.tile(scan(np.full((200, 1000, 3), 0.7), 1), (17, 6, 1))
-        others = {
-            "a shake": soft_page(shake(np.random.default_rng(1), 25)),
-            "a gutter": gutter_page(),
-            "85% blank": blank,
-        }
-        shaken, bound = (unblur.estimate(others[kind]) for kind in ("a shake", "a gutter"))
-        if shaken.shape != "shake" or not bound.field:
-            raise SystemExit("The shake or the gutter was not found, so its time would mean nothing.")
-        for kind, other in others.items():
-            runs[kind] = alone(other, folder)
-            print_row(f"The same, {kind}", runs[kind][0], "type", runs["type"][0])
+            if kind in ("type", "texture"):
+                print_row(f"`auto` with its estimate, {kind}", seconds, "G'MIC Richardson-Lucy", lucy)
+            else:
+                print_row(f"The same, {kind}", seconds, "type", runs["type"][0])
+        filter_2d = ("`filter2D` 25×25", best_time(lambda: cv2.filter2D(page, -1, kernel), 5))
         for method in METHODS[1:]:
             seconds = best_time(partial(unblur.restore, page, method=method, blur_size=BLUR_SIZE))
             print_row(f"`{method}`, R given", seconds, *filter_2d)
