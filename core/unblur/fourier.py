@@ -19,6 +19,12 @@ def backward(spectrum: Array, shape: tuple[int, ...]) -> Array:
     return np.fft.irfft2(spectrum, shape[-2:], norm="ortho")
 
 
+def whole_plane(half: Array, width: int) -> Array:
+    """A power at all frequencies, from the half that `forward` gives for planes of this width."""
+    mirrored = np.roll(half[::-1], 1, 0)[:, (width - 1) // 2 : 0 : -1]
+    return np.hstack([half, mirrored])
+
+
 def filtered(planes: Array, response: Array) -> Array:
     """Each plane times `response` in frequency space. The planes wrap round at their edges."""
     result = np.empty_like(planes)

@@ -10,6 +10,7 @@ import unblur
 from tests.pictures.scanner import disc, page, scan, scene, to_light
 from unblur.arrays import Box
 from unblur.passes.tiles import run_passes
+from unblur.passes.unknown import Unknown, completed
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
 
@@ -71,6 +72,21 @@ def test_tiles_leave_no_seam(values, method, core, threads):
     if passes:
         tiled = run_passes(picture, passes, side=2 * passes.reach + core, threads=threads)
         assert levels_apart(tiled, run_passes(picture, passes, side=1000, threads=1)) <= 1
+
+
+@given(st.integers(20, 41), st.integers(20, 41), st.integers(1, 9))
+def test_a_border_is_filled_alike_along_rows_and_columns(height, width, depth):
+    random, outside = np.random.default_rng(0), np.zeros((height, width), bool)
+    plane, kernel, outside[:depth] = random.random(outside.shape, np.float32), random.random((5, 5)), True
+
+    def filled(turn):
+        misfit = np.abs(np.fft.rfft2(turn(kernel), turn(plane).shape)) / kernel.sum()
+        return turn(completed(turn(plane), Unknown(turn(outside), turn(outside & False)), misfit))
+
+    rows, columns = filled(np.asarray), filled(np.transpose)
+    assert np.allclose(rows, columns, atol=1e-4)
+    assert np.array_equal(rows[depth:], plane[depth:])
+    assert not np.allclose(rows[:depth], plane[:depth], atol=0.01)
 
 
 @given(methods, st.integers(0, 500), st.integers(0, 500), st.integers(1, 140))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Array, box_mean
+from ..fourier import whole_plane
 from ..grain import Peaks
 
 _LOWEST_FREQUENCY, _FINE_FREQUENCY = 0.07, 0.17
@@ -18,7 +19,7 @@ def find_screen(power: Array, shape: tuple[int, ...], is_likely: bool) -> Peaks:
     where a screen `is_likely`.
     """
     height, width = shape[-2:]
-    log_power = np.log(_whole_plane(power, width))
+    log_power = np.log(whole_plane(power, width))
     points = np.stack(np.meshgrid(np.fft.fftfreq(height), np.fft.fftfreq(width), indexing="ij"), -1)
     around = [np.roll(log_power, (down, across), (0, 1)) for down in (-1, 0, 1) for across in (-1, 0, 1)]
     top = (log_power >= np.max(around, 0)) & (np.hypot(*points.T).T > _LOWEST_FREQUENCY)
@@ -41,8 +42,3 @@ def find_screen(power: Array, shape: tuple[int, ...], is_likely: bool) -> Peaks:
         return ()
     order = np.argsort(-log_power[top])
     return tuple(map(tuple, peaks[order][heights[order] > _PEAK_HEIGHT][:_MOST_PEAKS].tolist()))
-
-
-def _whole_plane(half: Array, width: int) -> Array:
-    mirrored = np.roll(half[::-1], 1, 0)[:, (width - 1) // 2 : 0 : -1]
-    return np.hstack([half, mirrored])

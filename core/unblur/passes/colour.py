@@ -75,15 +75,17 @@ def _offers(cells: Array, inversion: Inversion, rim: int, outside: Array | None)
 
 class _Filters(NamedTuple):
     masks: Array
-    misfit: Array
+    misfit: Array  # only for a blur that echoes
 
 
-@lru_cache(maxsize=3)
+@lru_cache(maxsize=2)
 def _filters(inversion: Inversion, shape: tuple[int, int]) -> _Filters:
     down, across = (part / 2 for part in frequencies(shape))
     rows, columns = (
         np.interp(np.abs(part), _FADING, (1, 0)) / smoothing_response(part) for part in (down, across)
     )
     masks = [inversion.mask(down, across, caution) * np.outer(rows, columns) for caution in _CAUTIONS]
-    misfit = inversion.misfit(np.abs(kernel_response(inversion.blur.kernel, down, across)) ** 2, down, across)
+    blur, misfit = inversion.blur, np.zeros(1)
+    if blur.echoes:
+        misfit = inversion.misfit(np.abs(kernel_response(blur.kernel, down, across)) ** 2, down, across)
     return _Filters(np.array(masks, np.complex64), misfit.astype(np.complex64))

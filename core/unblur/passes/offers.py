@@ -98,14 +98,14 @@ class Inversion:
 class _Filters(NamedTuple):
     notches: Array
     blur: Array
-    misfit: Array
+    misfit: Array  # only for a blur that echoes
     mild: Array
     bold: Array
     data: Array
     pull: Array
 
 
-@lru_cache(maxsize=3)
+@lru_cache(maxsize=2)
 def _filters(inversion: Inversion, shape: tuple[int, int]) -> _Filters:
     down, across = frequencies(shape)
     blur, notches = kernel_spectrum(inversion.blur.kernel, shape), _notches(inversion.screen, down, across)
@@ -114,7 +114,7 @@ def _filters(inversion: Inversion, shape: tuple[int, int]) -> _Filters:
     responses = (
         notches if inversion.screen else np.ones(1),
         blur,
-        inversion.misfit(power, down, across),
+        inversion.misfit(power, down, across) if inversion.blur.echoes else np.zeros(1),
         blur.conj() / (power + _MILD * damped),
         blur.conj() / (power + _BOLD * damped),
         blur.conj() / total,

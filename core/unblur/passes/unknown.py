@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..fourier import backward, forward
+from ..fourier import whole_plane
 
 _ROUNDS = 14
 
@@ -21,12 +21,22 @@ class Unknown(NamedTuple):
 
 def completed(plane: Array, unknown: Unknown, misfit: Array) -> Array:
     """`misfit` is the filter, from 0 to 1, that leaves what the blur cannot explain."""
-    free = (unknown.outside | unknown.blown).astype(np.float32)
-    least = np.where(unknown.outside, np.float32(-np.inf), plane)
-    found = ahead = plane
+    free = unknown.outside | unknown.blown
+    if free.any(0).sum() < free.any(1).sum():
+        turned = np.ascontiguousarray(whole_plane(misfit, plane.shape[1])[: len(plane) // 2 + 1].T)
+        return np.ascontiguousarray(completed(plane.T, Unknown(unknown.outside.T, unknown.blown.T), turned).T)
+    # Only these rows change, so the others are transformed just once.
+    rows, along = np.flatnonzero(free.any(1)), np.fft.rfft(np.ascontiguousarray(plane), norm="ortho")
+    step = free[rows] * np.float32(1.25)
+    least = np.where(unknown.outside[rows], np.float32(-np.inf), plane[rows])
+    found = ahead = plane[rows]
     for done in range(_ROUNDS):
-        spectrum = forward(ahead)
+        along[rows] = np.fft.rfft(ahead, norm="ortho")
+        spectrum = np.fft.fft(along, axis=0, norm="ortho")
         spectrum *= misfit
-        last, found = found, np.maximum(ahead - 1.25 * free * backward(spectrum, plane.shape), least)
+        excess = np.fft.irfft(np.fft.ifft(spectrum, axis=0, norm="ortho")[rows], plane.shape[1], norm="ortho")
+        last, found = found, np.maximum(ahead - step * excess, least)
         ahead = found + np.float32((done + 1) / (done + 3)) * (found - last)
-    return found
+    result = plane.copy()
+    result[rows] = found
+    return result
