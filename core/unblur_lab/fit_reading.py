@@ -11,9 +11,10 @@ from unblur.measure.reading import all_patches, each_patch
 
 from .answers import ANGLES, FREQUENCIES, true_sigmas
 from .fitting import Weights, descend, fit_arguments, save_weights
-from .reading_cases import PATCHES, all_cases
+from .reading_cases import PATCHES, Case, all_cases
 
-_WIDTH, _BATCH, _JITTER = 128, 96, 0.15
+SCENES, TURNS, JITTER = 1500, 2200, 0.15
+_WIDTH, _BATCH = 128, 96
 _FREQUENCIES, _ANGLES = torch.tensor(FREQUENCIES).float(), torch.tensor(ANGLES).float()
 _WAVES = torch.stack([torch.cos(2 * _ANGLES), torch.sin(2 * _ANGLES)])
 _SKIRTS = np.linspace(-reading.SKIRT_LIMIT, reading.SKIRT_LIMIT, 50)
@@ -24,22 +25,20 @@ Batch = dict[str, Tensor]
 
 
 def main() -> None:
-    arguments = fit_arguments(__doc__, scenes=1500, turns=2200, steps=4500)
-    found = all_cases(arguments.folder, arguments.seed, arguments.scenes, arguments.turns)
-    found["sigmas"] = np.array([true_sigmas(response) for response in found["response"]], np.float32)
-    cases = {name: torch.from_numpy(values) for name, values in found.items()}
+    arguments = fit_arguments(__doc__, scenes=SCENES, turns=TURNS, steps=4500)
+    cases = as_tensors(all_cases(arguments.folder, arguments.seed, arguments.scenes, arguments.turns))
     scaling = _scaling(cases)
-    weights = _new_weights(len(scaling["mean"]))
+    weights = new_weights(len(scaling["mean"]), _WIDTH, reading.PATCH_OUTPUTS, reading.OUTPUTS)
     held_out = cases["scene"] % 10 == 0
     fitted = torch.nonzero(~held_out)[:, 0]
 
     def loss() -> Tensor:
-        batch = _batch(cases, fitted[torch.randint(len(fitted), (_BATCH,))], scaling, least=1)
-        return _loss(weights, batch | {"rows": batch["rows"] + _JITTER * torch.randn_like(batch["rows"])})
+        batch = turned_batch(cases, fitted[torch.randint(len(fitted), (_BATCH,))], scaling, least=1)
+        return _loss(weights, batch | {"rows": batch["rows"] + JITTER * torch.randn_like(batch["rows"])})
 
     descend(weights, loss, arguments.steps, rate=3e-3, decay=0.2)
     with torch.no_grad():
-        batch = _batch(cases, torch.nonzero(held_out)[:, 0], scaling, least=PATCHES)
+        batch = turned_batch(cases, torch.nonzero(held_out)[:, 0], scaling, least=PATCHES)
         outputs = all_patches(weights, each_patch(weights, batch["rows"])[0], batch["present"])
         error = (outputs[:, reading.SIGMA] - batch["log sigma"]).abs()
         _calibrate_confidence(weights, outputs[:, reading.SURE], error < 0.15)
@@ -50,6 +49,11 @@ def main() -> None:
     save_weights(reading.WEIGHTS, weights | scaling)
 
 
+def as_tensors(cases: Case) -> Batch:
+    sigmas = np.array([true_sigmas(response) for response in cases["response"]], np.float32)
+    return {name: torch.from_numpy(values) for name, values in (cases | {"sigmas": sigmas}).items()}
+
+
 def _scaling(cases: Batch) -> Weights:
     even = cases["even"][::4].float().flatten(0, 1)
     odd = torch.cat([cases["upright"], cases["slanted"]], 2)[::4].float().flatten(0, 1)
@@ -58,21 +62,21 @@ def _scaling(cases: Batch) -> Weights:
     return {"mean": mean.half().float(), "deviation": deviation.half().float()}
 
 
-def _new_weights(clues: int) -> Weights:
-    shapes = dict.fromkeys(("patch", "own", "others", "first", "second"), (_WIDTH, _WIDTH)) | {
-        "clues": (clues, _WIDTH),
-        "patch head": (_WIDTH, _WIDTH // 2),
-        "patch outputs": (_WIDTH // 2, reading.PATCH_OUTPUTS),
-        "first vote": (_WIDTH, 1),
-        "second vote": (_WIDTH, 1),
-        "outputs": (_WIDTH, reading.OUTPUTS),
+def new_weights(clues: int, width: int, patch_outputs: int, outputs: int) -> Weights:
+    shapes = dict.fromkeys(("patch", "own", "others", "first", "second"), (width, width)) | {
+        "clues": (clues, width),
+        "patch head": (width, width // 2),
+        "patch outputs": (width // 2, patch_outputs),
+        "first vote": (width, 1),
+        "second vote": (width, 1),
+        "outputs": (width, outputs),
     }
     weights = {name: torch.randn(shape) * shape[0] ** -0.5 for name, shape in shapes.items()}
     weights["outputs"] *= 0.1
     return weights | {f"{name} bias": torch.zeros(shape[1]) for name, shape in shapes.items()}
 
 
-def _batch(cases: Batch, chosen: Tensor, scaling: Weights, least: int) -> Batch:
+def turned_batch(cases: Batch, chosen: Tensor, scaling: Weights, least: int) -> Batch:
     """Some patches of each chosen scan, turned at random, and the answers for just those."""
     batch, count = {name: values[chosen] for name, values in cases.items()}, len(chosen)
     upright, slanted = torch.randint(2, (2, count, 1, 1)) * 2 - 1

@@ -1,4 +1,4 @@
-"""What the two fits share: their arguments, and the descent."""
+"""What the fits share: their arguments, and the descent."""
 
 import argparse
 from collections.abc import Callable

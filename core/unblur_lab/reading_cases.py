@@ -1,5 +1,6 @@
 """The clues of generated scans beside their right answers, for `fit_reading.py`."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -23,13 +24,16 @@ Case = dict[str, Array]
 
 def all_cases(folder: Path, seed: int, scenes: int, turns: int) -> Case:
     """Each array has a row for each scan. In each turn the next scene is scanned several times."""
+    return kept_cases(folder / f"reading-{seed}", partial(scene_cases, folder, seed, scenes), turns)
+
+
+def kept_cases(stem: Path, make: Callable[[int], list[Case]], turns: int) -> Case:
+    """What `make` gives for each turn. They are made once, and kept in files whose names begin so."""
     files = []
     for first in range(0, turns, _SCENES_PER_FILE):
-        path = folder / f"reading-{seed}-{first}.npz"
+        path = Path(f"{stem}-{first}.npz")
         if not path.exists():
-            found = on_all_cores(
-                partial(scene_cases, folder, seed, scenes), range(first, first + _SCENES_PER_FILE)
-            )
+            found = on_all_cores(make, range(first, first + _SCENES_PER_FILE))
             cases = [case for group in found for case in group]
             np.savez(
                 path,
@@ -45,13 +49,13 @@ def scene_cases(folder: Path, seed: int, scenes: int, turn: int) -> list[Case]:
     random, cases = np.random.default_rng([seed, 1, turn]), []
     for _ in range(_SCANS_PER_SCENE):
         scan = any_scan(random, scene)
-        cases.append(_case(random, scan, 1))
+        cases.append(scan_case(random, scan, 1))
         if true_sigmas(cases[-1]["response"]).max() > 4:
-            cases.append(_case(random, scan, 2))
+            cases.append(scan_case(random, scan, 2))
     return [case | {"scene": np.array(number), "halftone": np.array(kind == "halftone")} for case in cases]
 
 
-def _case(random: Random, scan: Scan, binning: int) -> Case:
+def scan_case(random: Random, scan: Scan, binning: int) -> Case:
     light, clean = (
         _binned(np.moveaxis(planes, 2, 0), binning)
         for planes in (to_light(np.arange(256, dtype=np.float32))[scan.pixels], to_light(scan.clean))

@@ -165,10 +165,7 @@ def test_a_portrait_keeps_its_soft_background_and_its_subject(sigma, blur_size):
 def test_a_second_run_changes_little(kind, sigma):
     scanned = scan(scene(kind, 1), sigma)
     once = unblur.restore(scanned)
-    twice = unblur.restore(once)
-    less = psnr(twice, once) - psnr(once, scanned)
-    # A wide blur is not wholly undone at once, so a second run may find more. It must do no harm.
-    assert less > 9 or (sigma == 3 and less > 5 and gain(twice, once, scene(kind, 1)) > -0.1)
+    assert psnr(unblur.restore(once), once) > psnr(once, scanned) + 9
 
 
 @pytest.mark.parametrize("kind", ["print", "handwriting", "engraving", "photograph"])

@@ -19,6 +19,7 @@ from .grain import read_grain, read_screen
 from .noise import fine_noise, holds_detail
 from .patches import SMALLEST_SIDE, Overview, binned_light
 from .reading import Reading, read_picture
+from .restored import is_restored
 from .result import FIELD_DOUBT, Estimate
 from .shapes.gaussian import stretched
 from .survey import CUTS, Survey, at_the_best_size, read_survey
@@ -49,6 +50,8 @@ def _measure_upright(overview: Overview, hints: Hints) -> Estimate:
     if not holds_detail(values, noise := fine_noise(values)):
         return Estimate(None, 0.0, Grain(levels=min(noise, 255), boosted=min(noise, 255) / 255), tone=tone)
     first = read_survey(clear, marginal, tone.spanned(light), 1)
+    if restored := hints.shape == "auto" and hints.field != "local" and is_restored(first):
+        hints = hints._replace(shape="gaussian", field="even")
     last = at_the_best_size(overview, tone, first)
     optics = {name: max(chance, last.reading.optics[name]) for name, chance in first.reading.optics.items()}
     if screen := read_screen(first):
@@ -76,7 +79,7 @@ def _measure_upright(overview: Overview, hints: Hints) -> Estimate:
         choice = choice._replace(blur=Gaussian(most, most))
     found = Estimate(choice.blur, choice.confidence, grain, None, None, choice.tone, choice.doubt)
     if hints.field == "even" or choice.blur.shape != "gaussian" or choice.unexplained:
-        return replace(found, unexplained=choice.unexplained and not screen)
+        return replace(found, unexplained=choice.unexplained and not screen, restored=restored)
     if varying:
         found = _with_field(found, last, *varying)
     has_soft_corners = bool(found.field and found.field.form == "corners")

@@ -56,13 +56,13 @@ class Reading:
 
 def read_each(clues: Clues) -> PatchReadings:
     weights = load_weights(WEIGHTS)
-    found = _mean_over_turns(each_patch(weights, _turned_rows(clues))[1])
+    found = _mean_over_turns(each_patch(weights, turned_rows(clues))[1])
     return PatchReadings(found[:, SIGMA], np.exp(found[:, DOUBT]), found[:, UPRIGHT] + 1j * found[:, SLANTED])
 
 
 def read_picture(clues: Clues) -> Reading:
     weights = load_weights(WEIGHTS)
-    hidden = each_patch(weights, _turned_rows(clues))[0]
+    hidden = each_patch(weights, turned_rows(clues))[0]
     found = _mean_over_turns(all_patches(weights, hidden, np.ones_like(hidden[..., :1])))
     return Reading(
         sigma=math.exp(found[SIGMA]),
@@ -114,7 +114,7 @@ def _bent(values: Any) -> Any:
 _TURNS = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]], np.float32)
 
 
-def _turned_rows(clues: Clues) -> Array:
+def turned_rows(clues: Clues) -> Array:
     """The clues as they would be with the patches transposed, mirrored or both. Four readings beat one."""
     weights = load_weights(WEIGHTS)
     rows = np.stack([np.hstack([clues.even, a * clues.upright, b * clues.slanted]) for a, b in _TURNS])

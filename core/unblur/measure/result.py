@@ -33,6 +33,7 @@ class Estimate:
     unexplained: bool = False  # it looks shaken, but no one kernel fits
     confined: Box | None = None  # to a thing that moved in a sharp picture
     fringes: tuple[Fringe, Fringe] | None = None  # of red and of blue
+    restored: bool = False  # already, so that the blur which is left cannot be undone
 
     @property
     def size(self) -> float | None:

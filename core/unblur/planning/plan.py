@@ -184,7 +184,9 @@ class Plan:
 
     @property
     def _is_sharp(self) -> bool:
-        return bool(self.blur and not self.field and not self._steered[1] and not _softness(self.blur))
+        if not self.blur or self.field or self._steered[1]:
+            return False
+        return self.used.restored or not _softness(self.blur)
 
 
 def along_a_row(response: Array) -> Array:
@@ -220,6 +222,8 @@ def _passes_for(
     if settings.method == "sharpen":
         return recipe_passes(blur.size, count), share
     if not is_given:
+        if used.restored:
+            return None
         # Where unsure, undo less: too little does no harm, and too much rings.
         softness = _softness(blur.scaled(_IN_A_FIELD) if used.field and not used.field.is_defocus else blur)
         doubt = float(np.interp(used.confidence, (_HOPELESS, _SURE), (1, 0)))

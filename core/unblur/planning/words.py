@@ -35,6 +35,8 @@ def summary(used: Estimate, is_given: bool, is_sharp: bool) -> str:
         return f"Out of focus, blur {size}"
     if is_given:
         return f"Blur {size}"
+    if used.restored:
+        return f"Sharpened already, blur {size}"
     source = f" (from the {used.feature})" if used.feature else ""
     return f"{'Sharp' if is_sharp else 'Soft'}, blur {size}{source}"
 
