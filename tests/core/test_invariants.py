@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
@@ -67,6 +67,7 @@ def test_flips_commute(picture, method, flip):
 
 
 @given(scans, methods, st.integers(50, 150), st.integers(1, 4))
+@example(scan(scene("engraving", 1), disc(3)), "auto", 50, 2)
 def test_tiles_leave_no_seam(values, method, core, threads):
     picture, passes = Picture.of(values, SRGB), unblur.plan(values, method=method).passes
     if passes:

@@ -28,7 +28,9 @@ _FOLLOWING = 0.8
 _EDGE_RADIUS, _WIDEST_EDGE = 2.6, 5  # in σ, and in cells
 # The threshold sees this far round a pixel, with the means in its evidence.
 _SEEN = 2 * (MARGIN + RIM)
-_LONGEST_ECHO, _NOTCHED = 72, 16
+# How far echoes carry: in σ, and at most in pixels. A disc's gaps are whole rings, so its carry furthest.
+_ECHO, _DISC_ECHO = (35, 72), (77, 128)
+_NOTCHED = 16
 _LEAST_NOISE = 0.0006
 _LONG_KERNEL = 8.0  # σ
 _TRUSTED = (0.15, 0.45)  # the three passes' shares together
@@ -64,7 +66,7 @@ class AutoPasses:
 
     @cached_property
     def reach(self) -> int:
-        """Where the influence has died away to less than a level."""
+        """Where the influence has died away: to less than a level, or for long echoes to nothing visible."""
         return self._margin + _SEEN + _NOTCHED * bool(self.grain.screen)
 
     def apply(self, light: Array, place: Place) -> Array:
@@ -220,8 +222,9 @@ class AutoPasses:
     def _margin(self) -> int:
         """What the passes need beyond what the threshold sees."""
         blur = self.inversion.blur
-        spread = 35 * blur.widest if blur.echoes else max(12 * blur.widest, 1.2 * blur.reach)
-        spread = max(min(spread, _LONGEST_ECHO), 2 * blur.reach * blur.echoes)
+        sigmas, longest = _DISC_ECHO if blur.echoes and blur.is_round else _ECHO
+        spread = sigmas * blur.widest if blur.echoes else max(12 * blur.widest, 1.2 * blur.reach)
+        spread = max(min(spread, longest), 2 * blur.reach * blur.echoes)
         return math.ceil(max(spread - 2 * RIM, 8) / 4) * 4
 
     @property
