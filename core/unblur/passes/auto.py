@@ -66,7 +66,7 @@ class AutoPasses:
 
     @cached_property
     def reach(self) -> int:
-        """Where the influence has died away: to less than a level, or for long echoes to nothing visible."""
+        """Where the influence has died away to less than a level. Long echoes are cut short, for speed."""
         return self._margin + _SEEN + _NOTCHED * bool(self.grain.screen)
 
     def apply(self, light: Array, place: Place) -> Array:
