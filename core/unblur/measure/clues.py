@@ -33,6 +33,9 @@ class Clues(NamedTuple):
     upright: Array
     slanted: Array
 
+    def of(self, patches: Array | slice) -> "Clues":
+        return Clues(*(part[patches] for part in self))
+
 
 def gather_clues(light: Array) -> Clues:
     """`light` is N×C×H×W, from 0 to about 1. Patches smaller than SIDE are mirrored up to it."""

@@ -13,7 +13,7 @@ from ..options import Hints
 from ..pixels.picture import Picture
 from ..pixels.tone import EDITED, LIGHT, NEGATIVE, Tone
 from .choice import choose_blur
-from .clues import SIDE, Clues
+from .clues import SIDE
 from .fringes import read_fringes
 from .grain import read_grain, read_screen
 from .noise import fine_noise, holds_detail
@@ -92,7 +92,7 @@ def _with_field(found: Estimate, survey: Survey, sigma: float, field: Field) -> 
     # The noise and the blur's profile show best where it is wide.
     softer = survey.patches.log_sigma > np.median(survey.patches.log_sigma)
     softer &= survey.patches.doubt <= np.percentile(survey.patches.doubt[softer], 70)
-    soft = read_picture(Clues(*(part[softer] for part in survey.clues)))
+    soft = read_picture(survey.clues.of(softer))
     # A mixture of sizes looks like a skirt.
     skirt = min(soft.skirt, 0)
     blur = stretched(sigma * survey.binning, 0 if field.spoke else survey.reading.stretch / 2, skirt)

@@ -56,14 +56,12 @@ class Reading:
 
 def read_each(clues: Clues) -> PatchReadings:
     weights = load_weights(WEIGHTS)
-    found = _mean_over_turns(each_patch(weights, turned_rows(clues))[1])
+    found = _mean_over_turns(each_patch(weights, _turned_rows(clues))[1])
     return PatchReadings(found[:, SIGMA], np.exp(found[:, DOUBT]), found[:, UPRIGHT] + 1j * found[:, SLANTED])
 
 
 def read_picture(clues: Clues) -> Reading:
-    weights = load_weights(WEIGHTS)
-    hidden = each_patch(weights, turned_rows(clues))[0]
-    found = _mean_over_turns(all_patches(weights, hidden, np.ones_like(hidden[..., :1])))
+    found = _mean_over_turns(picture_outputs(load_weights(WEIGHTS), clues))
     return Reading(
         sigma=math.exp(found[SIGMA]),
         stretch=complex(found[UPRIGHT], found[SLANTED]),
@@ -76,6 +74,12 @@ def read_picture(clues: Clues) -> Reading:
         optics=dict(zip(OPTICS, _chances(found[OPTICS_AT]).tolist(), strict=True)),
         tones=_chances(found[TONES_AT]),
     )
+
+
+def picture_outputs(weights: Mapping[str, Array], clues: Clues) -> Array:
+    """What a network of this build makes of all the patches, with a row for each turn."""
+    hidden = each_patch(weights, _turned_rows(clues))[0]
+    return all_patches(weights, hidden, np.ones_like(hidden[..., :1]))
 
 
 # The next two take PyTorch's tensors too, so that fitting runs this very code.
@@ -114,7 +118,7 @@ def _bent(values: Any) -> Any:
 _TURNS = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]], np.float32)
 
 
-def turned_rows(clues: Clues) -> Array:
+def _turned_rows(clues: Clues) -> Array:
     """The clues as they would be with the patches transposed, mirrored or both. Four readings beat one."""
     weights = load_weights(WEIGHTS)
     rows = np.stack([np.hstack([clues.even, a * clues.upright, b * clues.slanted]) for a, b in _TURNS])

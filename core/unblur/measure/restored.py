@@ -6,17 +6,12 @@ thin strokes. The network is a small one of the reading's build. `python -m unbl
 
 from pathlib import Path
 
-import numpy as np
-
 from ..arrays import load_weights
-from .clues import Clues
-from .reading import all_patches, each_patch, turned_rows
+from .reading import picture_outputs
 from .survey import Survey
 
 WEIGHTS = Path(__file__).with_name("restored.npz")
 
 
 def is_restored(survey: Survey) -> bool:
-    weights, clues = load_weights(WEIGHTS), Clues(*(part[: survey.clear] for part in survey.clues))
-    hidden = each_patch(weights, turned_rows(clues))[0]
-    return bool(all_patches(weights, hidden, np.ones_like(hidden[..., :1])).mean() > 0)
+    return bool(picture_outputs(load_weights(WEIGHTS), survey.clues.of(slice(survey.clear))).mean() > 0)

@@ -39,12 +39,12 @@ def read_survey(clear: list[Box], marginal: list[Box], light: Array, binning: in
     boxes = clear + marginal
     parts = [gather_clues(light[first : first + 8].clip(-0.05, 4)) for first in range(0, len(light), 8)]
     clues = Clues(*map(np.concatenate, zip(*parts, strict=True)))
-    reading, patches = read_picture(Clues(*(part[: len(clear)] for part in clues))), read_each(clues)
+    reading, patches = read_picture(clues.of(slice(len(clear)))), read_each(clues)
     # A wide background outvotes the subject before it, so a large, much sharper part is read by itself.
     sharper = patches.log_sigma < math.log(_SUBJECT_RATIO * reading.sigma)
     sharper[len(clear) :] = False
     if sharper.sum() >= max(_FEWEST_ON_A_SUBJECT, len(clear) / 13):
-        subject = read_picture(Clues(*(part[sharper] for part in clues)))
+        subject = read_picture(clues.of(sharper))
         if subject.sigma < _SUBJECT_RATIO * reading.sigma:
             reading = replace(
                 subject, levels=reading.levels, boosted=min(subject.boosted, 1.5 * reading.boosted)
