@@ -93,6 +93,14 @@ def test_a_soft_background_stays_unless_the_user_says_otherwise():
     assert gain(unblur.restore(scanned, field="local")[behind], scanned[behind], sharp[behind]) > 0.7
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_grey_scene_that_recedes_is_no_page_with_a_gutter(seed):
+    light = scene("relief", seed, 900)[:700].mean(2)
+    found = unblur.estimate(scan(unevenly_blurred(light, 1.7 - 1.2 * DOWN), 0.01))
+    assert not found.grain.is_page
+    assert not found.field
+
+
 def test_an_even_page_and_a_given_size_have_one_blur():
     even = scan(PAGE, 1.6)
     assert np.array_equal(unblur.restore(even), unblur.restore(even, field="even"))

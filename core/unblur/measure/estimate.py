@@ -98,9 +98,9 @@ def _with_field(found: Estimate, survey: Survey, sigma: float, field: Field) -> 
     blur = stretched(sigma * survey.binning, 0 if field.spoke else survey.reading.stretch / 2, skirt)
     boosted = min(found.grain.boosted, soft.boosted * survey.binning / 255)
     grain = found.grain if found.grain.colourful else replace(found.grain, boosted=boosted)
-    return replace(
-        found, blur=blur, field=field, grain=grain, confidence=max(found.confidence, 0.7), doubt=FIELD_DOUBT
-    )
+    # Only on a page does a field account for a mixture of sizes. In a photograph that may be depth.
+    confidence = max(found.confidence, 0.7) if grain.is_page else found.confidence
+    return replace(found, blur=blur, field=field, grain=grain, confidence=confidence, doubt=FIELD_DOUBT)
 
 
 def _span(overview: Overview) -> Tone:

@@ -4,6 +4,9 @@ import numpy as np
 
 from ..arrays import Array
 
+# Paper varies by less than this share of its marks' contrast.
+_EVEN = 0.22
+
 
 def is_page(light: Array) -> bool:
     """Whether most of the N×C×H×W patches show the same paper with darker marks, or a negative of that."""
@@ -12,7 +15,14 @@ def is_page(light: Array) -> bool:
     darkest, middle, lightest = np.percentile(sparse.mean(1), (2, 50, 98), axis=1)
     marked = np.average(middle - (darkest + lightest) / 2, weights=lightest - darkest + 1e-9)
     # Photographs are mostly dark too, so the ground of a negative must be very even.
-    return pale > 0.62 and bool(marked > -0.22 * np.mean(lightest - darkest) or dark > 0.85)
+    is_alike = pale > 0.62 and bool(marked > -0.22 * np.mean(lightest - darkest) or dark > 0.85)
+    return is_alike and any(_shows_bare_ground(sign * np.log(sparse.mean(1))) for sign in (1, -1))
+
+
+def _shows_bare_ground(levels: Array) -> bool:
+    """Whether the lightest third of most patches is even. Sky, water and bokeh have one hue, but shade."""
+    mark, ground, lightest = np.percentile(levels, (2, 65, 95), axis=1)
+    return bool(np.mean(lightest - ground < _EVEN * (lightest - mark)) > 2 / 3)
 
 
 def _share_alike(log_colours: Array) -> float:
