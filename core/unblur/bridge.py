@@ -128,7 +128,11 @@ class Bridge:
         choice = (options[name] for name in ("pattern", "recursive", "overwrite", "format"))
         tasks = many_tasks([source], target, *choice)
         job = Job(
-            _settings(options), options["linear"], overwrite=options["overwrite"], quality=options["quality"]
+            _settings(options),
+            options["linear"],
+            overwrite=options["overwrite"],
+            quality=options["quality"],
+            keep_dates=options["keep-dates"],
         )
         if options["same-blur"]:
             measuring = partial(self._progress, words="Measuring all pages…")

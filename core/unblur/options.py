@@ -173,6 +173,7 @@ FOLDER_OPTIONS = (
     JOBS,
     FORMAT,
     QUALITY,
+    Option("keep-dates", "Keep the files' dates", "Give each result its source's modification time", False),
 )
 OPTIONS = RESTORE_OPTIONS + STEERING_OPTIONS + GIMP_OPTIONS + FOLDER_OPTIONS
 

@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 
 import numpy as np
@@ -194,6 +195,17 @@ def test_a_folder_into_another_format(gimp, tmp_path):
         batch = f"call('python-fu-unblur-batch', {folders}, format='jpeg', quality={quality})"
         assert gimp.get(batch, a=tmp_path / "in", b=tmp_path / str(quality)) == ["success", 1, 0]
     assert 2 * (tmp_path / "20/a.jpg").stat().st_size < (tmp_path / "95/a.jpg").stat().st_size
+
+
+def test_a_folder_keeps_its_dates_when_asked(gimp, tmp_path):
+    (tmp_path / "in").mkdir()
+    Image.fromarray(page()).save(tmp_path / "in/a.png")
+    os.utime(tmp_path / "in/a.png", (10**9, 10**9))
+    folders = "input_folder=Gio.File.new_for_path(a), output_folder=Gio.File.new_for_path(b)"
+    for keep in (False, True):
+        batch = f"call('python-fu-unblur-batch', {folders}, keep_dates={keep})"
+        assert gimp.get(batch, a=tmp_path / "in", b=tmp_path / str(keep)) == ["success", 1, 0]
+        assert ((tmp_path / str(keep) / "a.png").stat().st_mtime == 10**9) == keep
 
 
 def test_a_pdf_in_a_folder(gimp, tmp_path):

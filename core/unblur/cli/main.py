@@ -60,7 +60,15 @@ def _run(arguments: Namespace, spool: Path) -> int:
     tasks = [_single_task(arguments, spool)] if single else _many_tasks(arguments)
     plot = _plot(arguments, single, tasks[0])
     observe = plot.observe if plot else None
-    job = Job(settings, arguments.linear, arguments.region, arguments.overwrite, observe, arguments.quality)
+    job = Job(
+        settings,
+        arguments.linear,
+        arguments.region,
+        arguments.overwrite,
+        observe,
+        arguments.quality,
+        arguments.keep_dates,
+    )
     if arguments.same_blur:
         with progress_bar("Measuring") as progress:
             job = with_same_blur(tasks, job, arguments.jobs, progress)

@@ -12,6 +12,7 @@ from typing import IO
 
 from ..errors import OutputError, UnblurError
 from .access import pass_on_access
+from .succession import broken_links, pass_on_dates
 
 _partial_files: set[Path] = set()
 
@@ -28,7 +29,9 @@ def check_writable(path: Path) -> None:
 
 
 @contextlib.contextmanager
-def whole_file(path: Path, source: Path | None = None, notes: list[str] | None = None) -> Iterator[IO[bytes]]:
+def whole_file(
+    path: Path, source: Path | None = None, notes: list[str] | None = None, keep_dates: bool = False
+) -> Iterator[IO[bytes]]:
     """A file that appears under `path`, in place of any other, only when the block ends without an error.
 
     It is no easier to read than `source`. `notes` is told what could not be kept of a replaced file.
@@ -52,6 +55,9 @@ def whole_file(path: Path, source: Path | None = None, notes: list[str] | None =
             if nameless:
                 # Python follows the link only when it is given a folder's descriptor, which goes unused.
                 os.link(f"/proc/self/fd/{file.fileno()}", partial, src_dir_fd=file.fileno())
+        failures += broken_links(final)
+        if source and keep_dates:
+            failures += pass_on_dates(source.stat(), partial)
         partial.replace(final)
         if notes is not None:
             notes += failures

@@ -54,7 +54,7 @@ def _process(task: Task, job: Job, progress: Progress, threads: Callable[[], int
             pages = _noted(results, outcome, lost)
             if task.target:
                 with writing(task.target):
-                    _write(pages, source, task.target, outcome, lost, progress)
+                    _write(pages, source, task.target, outcome, lost, progress, job.keep_dates)
             else:
                 list(pages)
     if again and any(plan.passes for plan in outcome.plans):
@@ -91,11 +91,12 @@ def _write(
     outcome: Outcome,
     lost: list[list[Extra]],
     progress: Progress,
+    keep_dates: bool,
 ) -> None:
     task, first = outcome.task, next(filter(None, pages), None)
     if not first and task.in_place:
         return
-    with whole_file(path, task.source, outcome.notes[0]) as file:
+    with whole_file(path, task.source, outcome.notes[0], keep_dates) as file:
         if not first:
             with task.source.open("rb") as original:
                 shutil.copyfileobj(original, file)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..files import raw
 from ..files.catalogue import format_by_content, format_by_name, start_of
+from . import leftovers
 from .names import identity, printable
 
 _UNKNOWN, _LINKED = "unknown format", "linked subfolder"
@@ -23,7 +24,16 @@ class Found(NamedTuple):
     passed_over: str = ""  # its kind, if it is no picture
 
 
-def files_in(path: Path, output: Path | None, pattern: str, recursive: bool) -> Iterator[Found]:
+def files_among(inputs: list[Path], output: Path | None, pattern: str, recursive: bool) -> Iterator[Found]:
+    unmeant = leftovers.caught_by_wildcard(inputs)
+    for path in inputs:
+        if path in unmeant:
+            yield Found(path, path, leftovers.KIND)
+        else:
+            yield from _files_in(path, output, pattern, recursive)
+
+
+def _files_in(path: Path, output: Path | None, pattern: str, recursive: bool) -> Iterator[Found]:
     if not path.is_dir():
         yield Found(path, Path(path.name))
         return
@@ -37,8 +47,9 @@ def files_in(path: Path, output: Path | None, pattern: str, recursive: bool) -> 
             if fnmatch.fnmatch(file.name.lower(), pattern.lower() or "*"):
                 yield Found(file, file.relative_to(path), _kind_passed_over(file))
         below = [one for one in _visible(folder, subfolders) if recursive and identity(one) != results]
-        yield from (Found(one, one, _LINKED) for one in below if one.is_symlink())
-        subfolders[:] = [one.name for one in below]
+        kinds = {one: _kind_not_entered(one) for one in below}
+        yield from (Found(one, one, kind) for one, kind in kinds.items() if kind)
+        subfolders[:] = [one.name for one, kind in kinds.items() if not kind]
 
 
 def listed(kinds_and_names: Iterable[tuple[str, str]]) -> list[str]:
@@ -57,7 +68,13 @@ def _visible(folder: str, names: list[str]) -> Iterator[Path]:
     return (Path(folder, name) for name in sorted(names) if name[0] != "." and name.lower() not in _CLUTTER)
 
 
+def _kind_not_entered(folder: Path) -> str:
+    return leftovers.KIND if leftovers.is_leftover(folder.name) else _LINKED if folder.is_symlink() else ""
+
+
 def _kind_passed_over(file: Path) -> str:
+    if leftovers.is_leftover(file.name):
+        return leftovers.KIND
     if format_by_name(file):
         return ""
     try:

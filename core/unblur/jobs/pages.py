@@ -36,6 +36,7 @@ class Job:
     overwrite: bool = False
     observe: Callable[[Picture, Plan], None] | None = None
     quality: int = 0
+    keep_dates: bool = False
 
 
 class Result(NamedTuple):

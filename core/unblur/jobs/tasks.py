@@ -8,7 +8,7 @@ from ..errors import ArgumentError, InputError, OutputError
 from ..files.catalogue import FORMATS, GIF, PDF, PNG, Format, format_by_name, format_by_option
 from ..files.record import records_in
 from ..files.writing import check_writable
-from .folders import Found, files_in, listed
+from .folders import Found, files_among, listed
 from .names import identity
 
 STREAM = "-"
@@ -69,7 +69,7 @@ def many_tasks(
     format: str = "same",
 ) -> list[Task]:
     """Files and folders into the folder `output`, or nowhere."""
-    found = [file for path in inputs for file in files_in(path, output, pattern, recursive)]
+    found = list(files_among(inputs, output, pattern, recursive))
     if all(file.passed_over for file in found):
         others = "; ".join(listed((file.passed_over, str(file.path)) for file in found))
         raise InputError(

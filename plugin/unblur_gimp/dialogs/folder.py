@@ -18,7 +18,7 @@ class FolderDialog(Dialog):
     def __init__(self, procedure: Gimp.Procedure, config: Gimp.ProcedureConfig) -> None:
         super().__init__(procedure, config, "Unblur Folder", "gimp.a-whole-folder")
         column = self.controls.column
-        files = column("input-folder", "output-folder", *ENCODING, *FOLDER)
+        files = column("input-folder", "output-folder", *ENCODING, *FOLDER, "keep-dates")
         correction = column("strength", *CORRECTION, "linear")
         halves = Gtk.Box(spacing=18, homogeneous=True)
         for half in (files, correction):
