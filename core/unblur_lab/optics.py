@@ -37,11 +37,21 @@ def streak(length: float, angle: float) -> Array:
 
 def shake(random: Random, across: float) -> Array:
     """The path of an unsteady hand, `across` pixels wide."""
+    return trail(_hand(random, across))
+
+
+def resting_shake(random: Random, across: float) -> Array:
+    """A hand that rests at the kernel's middle for a good part of the exposure, and leaves a faint tail."""
+    path, share = _hand(random, 0.8 * across), random.uniform(0.25, 0.65)
+    return skirted(trail(path - path[0]), trail(_hand(random, random.uniform(0.5, 3))), share)
+
+
+def _hand(random: Random, across: float) -> Array:
     time = np.linspace(0, 1, 600)
     waves = np.arange(1, 9)[:, None] * random.uniform(0.25, 0.7)
     sizes = (random.normal(size=(8, 1)) + 1j * random.normal(size=(8, 1))) / waves ** random.uniform(1.2, 2.2)
     path = (sizes * np.sin(2 * np.pi * (waves * time + random.random((8, 1))))).sum(0)
-    return trail((path - path.mean()) * across / max(np.ptp(path.real), np.ptp(path.imag)))
+    return (path - path.mean()) * across / max(np.ptp(path.real), np.ptp(path.imag))
 
 
 def trail(path: Array) -> Array:

@@ -3,26 +3,58 @@
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from tqdm import tqdm
 
-from unblur.arrays import Array
+from unblur.arrays import Array, singles
 from unblur.cores import matrix_threads
 
+from .graphics import GRAPHICS
+from .photographs import any_photograph
+from .scenes import Random
 from .subjects import any_scene
 
 SIDE = 384
+# Shares of the subjects.
+_GRAPHICS, _REAL = 0.12, 0.42
 Result = TypeVar("Result")
+
+
+def is_held_out(number: Any) -> Any:
+    """Whether no fit may learn from the scene of this number, or of each of these."""
+    return number % 10 == 0
 
 
 def stock_scene(folder: Path, seed: int, number: int) -> tuple[str, Array]:
     """The kind and the light of one scene."""
-    path = folder / f"scene-{seed}-{number}.npz"
+    random = np.random.default_rng([seed, 1784, number])
+    return _kept(folder / f"scene-{seed}-{number}.npz", lambda: any_scene(random, SIDE))
+
+
+def stock_subject(folder: Path, seed: int, number: int, photographs: Path | None) -> tuple[str, Array]:
+    """The same for a whole frame."""
+    random = np.random.default_rng([seed, 1785, number])
+    path = folder / f"subject-{seed}-{number}.npz"
+    return _kept(path, lambda: any_subject(random, SIDE, photographs, is_held_out(number)))
+
+
+def any_subject(random: Random, side: int, photographs: Path | None, held_out: bool) -> tuple[str, Array]:
+    """Any scene, a graphic, or a real photograph if there is a folder of them."""
+    choice = random.random()
+    if choice < _GRAPHICS:
+        kind = str(random.choice(list(GRAPHICS)))
+        return kind, singles(GRAPHICS[kind](random, side))
+    if photographs and choice < _GRAPHICS + _REAL:
+        return "real", any_photograph(random, side, photographs, held_out)
+    return any_scene(random, side)
+
+
+def _kept(path: Path, draw: Callable[[], tuple[str, Array]]) -> tuple[str, Array]:
     if not path.exists():
-        kind, light = any_scene(np.random.default_rng([seed, 1784, number]), SIDE)
-        folder.mkdir(parents=True, exist_ok=True)
+        kind, light = draw()
+        path.parent.mkdir(parents=True, exist_ok=True)
         np.savez(path.with_suffix(".part.npz"), kind=kind, light=light.astype(np.float16))
         path.with_suffix(".part.npz").replace(path)
     with np.load(path) as stored:

@@ -1,0 +1,191 @@
+"""Whole frames whose right answer is known: a scene, what its blur was, and a camera or a scanner."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from unblur.arrays import Array, singles
+
+from .camera import Camera
+from .optics import any_optics, combined, convolve, disc, gaussian, resting_shake, shake, streak
+from .recording import any_jpeg, any_noise, to_bytes, to_levels, to_light
+from .scans import any_scan, careful_scan
+from .scenes import Random, clouds, log_uniform
+from .specimens import unevenly_blurred
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The pictures are H×W×C, in sRGB levels.
+
+    truth: what the owner wants, with any blur that is meant to be there.
+    in_focus: the same with none.
+    kernel: the blur, or where that varies, one that some part has.
+    """
+
+    situation: str
+    pixels: Array
+    truth: Array
+    in_focus: Array
+    kernel: Array
+
+
+class _Exposure(NamedTuple):
+    """The light on the sensor, and what it was meant to be."""
+
+    situation: str
+    blurred: Array
+    meant: Array
+    kernel: Array
+
+
+def any_frame(random: Random, kind: str, scene: Array, scale: int = 1) -> Frame:
+    """With a `scale` the frame is oversampled: that many times the scene's size, and blurred as much more."""
+    is_drawn, is_page = kind in ("screenshot", "drawing"), kind in _PAGES
+    if is_drawn and scale == 1 and random.random() < 0.5:
+        levels = to_levels(scene).round()
+        return Frame("sharp", to_bytes(levels), levels, levels, gaussian(0))
+    if scale == 1 and random.random() < (0.6 if is_page else 0.3):
+        scan = (careful_scan if random.random() < 0.45 else any_scan)(random, scene, 5)
+        return Frame(scan.optics, scan.pixels, scan.truth, scan.truth, scan.kernel)
+    light = np.rot90(scene[:, :: random.choice([-1, 1])], random.choice([0, 0, 1, 2]))
+    light = singles(
+        light.mean(2, keepdims=True) if random.random() < 0.3 else light * log_uniform(random, 0.6, 1.6)
+    )
+    if not is_page and random.random() < 0.2:
+        light = _at_night(random, light)
+    situations = _OF_PAGES if is_page else _OF_SCENES
+    exposure = situations[random.integers(len(situations))](random, light)
+    is_meant = exposure.situation in ("subject", "depth", "pan")
+    pictures = [_enlarged(part, scale) for part in (exposure.blurred, exposure.meant, light)[: 2 + is_meant]]
+    kernel = _enlarged(exposure.kernel[..., None], scale, odd=True)[..., 0]
+    if random.random() < (0.5 if is_page else 0.8):
+        camera = Camera.any(random)
+        pixels, answers = camera.shoot(random, pictures[0]), list(map(camera.ideal, pictures[1:]))
+    else:
+        # Linear light that has lost its tag is stored with no curve.
+        is_raw, white = random.random() < 0.45, random.uniform(120, 255)
+        levels, *answers = ((white * part if is_raw else to_levels(part)).clip(0, 255) for part in pictures)
+        pixels = to_bytes(levels + 0.5 * any_noise(random, levels))
+        if pixels.shape[2] == 3 and random.random() < 0.3:
+            pixels = any_jpeg(random, pixels)
+    return Frame(exposure.situation, pixels, answers[0], answers[-1], kernel / kernel.sum())
+
+
+def _even(random: Random, light: Array) -> _Exposure:
+    name, kernel = any_optics(random, 5)
+    return _Exposure(name, convolve(light, kernel), light, kernel)
+
+
+def _in_focus(random: Random, light: Array) -> _Exposure:
+    """Often through haze, which lowers the contrast and is no blur."""
+    haze = (random.uniform(-0.6, 0.7) + 0.15 * clouds(random, len(light), 2.5)).clip(0, 0.85)[..., None]
+    light, kernel = light + haze * (np.float32(random.uniform(0.3, 0.7)) - light), _lens(random)
+    return _Exposure("sharp", convolve(light, kernel), light, kernel)
+
+
+def _shaken(random: Random, light: Array) -> _Exposure:
+    name, path = ("rest", resting_shake) if random.random() < 0.35 else ("shake", shake)
+    kernel = combined(path(random, log_uniform(random, 7, 42)), _lens(random))
+    return _Exposure(name, convolve(light, kernel), light, kernel)
+
+
+def _rolled(random: Random, light: Array) -> _Exposure:
+    """The camera turns about its axis as it moves."""
+    times, side = np.linspace(-0.5, 0.5, 20), len(light)
+    shifts = (times + random.normal() * (times**2 - 1 / 12)) * np.exp(2j * np.pi * random.random())
+    shifts = (shifts + 1j * shifts[-1] * random.normal() * (times**2 - 1 / 12)) * log_uniform(random, 3, 14)
+    turns = np.exp(1j * times * random.uniform(-30, 30) / side)
+    planes = [Image.fromarray(np.pad(plane, 32, "symmetric")) for plane in np.moveaxis(light, 2, 0)]
+    blurred, middle = np.zeros_like(light), side * (0.5 + 0.5j)
+    for shift, turn in zip(shifts, turns, strict=True):
+        first = middle - turn * middle - shift + 32 + 32j
+        matrix = (turn.real, -turn.imag, first.real, turn.imag, turn.real, first.imag)
+        moved = (
+            p.transform((side, side), Image.Transform.AFFINE, matrix, Image.Resampling.BILINEAR)
+            for p in planes
+        )
+        blurred += np.dstack([np.asarray(plane) for plane in moved]) / len(times)
+    across = shifts[-1] - shifts[0]
+    return _Exposure("roll", blurred, light, streak(abs(across), -np.degrees(np.angle(across))))
+
+
+def _subject(random: Random, light: Array) -> _Exposure:
+    """A subject before a background that is out of focus, or streaked as the camera follows the subject."""
+    nearness, is_pan = clouds(random, len(light), 3), random.random() < 0.35
+    cover = convolve(singles(nearness > np.percentile(nearness, random.uniform(35, 85))), gaussian(0.7))
+    behind = (
+        streak(log_uniform(random, 8, 45), random.normal(0, 8))
+        if is_pan
+        else disc(log_uniform(random, 2.5, 12))
+    )
+    background = convolve(light, behind)
+    meant = background + cover[..., None] * (light - background)
+    lens = _lens(random) if random.random() < 0.6 else gaussian(random.uniform(0.8, 2))
+    return _Exposure("pan" if is_pan else "subject", convolve(meant, lens), meant, combined(behind, lens))
+
+
+def _deep(random: Random, light: Array) -> _Exposure:
+    """A scene that passes through the plane of focus, with things at depths of their own."""
+    side, widest = len(light), log_uniform(random, 3, 11)
+    depth = clouds(random, side, 3) + random.uniform(0, 1.5) * (clouds(random, side, 2.5) > 0.3)
+    away = np.abs(depth - np.percentile(depth, random.uniform(5, 95)))
+    radii, meant = (0.5 + widest * away / np.percentile(away, 90)).clip(0, widest), np.zeros_like(light)
+    steps, rim = np.linspace(0.5, widest, 7), random.uniform(-0.8, 0.3)
+    for radius, knots in zip(steps, np.eye(len(steps)), strict=True):
+        meant += singles(np.interp(radii, steps, knots))[..., None] * convolve(light, disc(radius, rim))
+    lens = _lens(random)
+    return _Exposure("depth", convolve(meant, lens), meant, disc(random.uniform(1.5, widest), rim))
+
+
+def _gutter(random: Random, light: Array) -> _Exposure:
+    """The page lifts off the glass, and darkens."""
+    across = np.linspace(-1, 1, len(light))
+    lift = np.exp(-(((across - random.choice([-1, 0, 1])) / random.uniform(0.2, 0.7)) ** 2))
+    light = light * singles(1 - random.uniform(0, 0.9) * lift)[:, None]
+    sigmas = random.uniform(0.4, 1.2) + random.uniform(0.8, 3) * lift
+    return _Exposure(
+        "gutter", unevenly_blurred(light, sigmas), light, gaussian(random.uniform(1, sigmas.max()))
+    )
+
+
+def _lens(random: Random) -> Array:
+    return gaussian(random.uniform(0.1, 0.7))
+
+
+def _at_night(random: Random, light: Array) -> Array:
+    dark = light ** np.float32(random.uniform(1, 1.6)) * np.float32(log_uniform(random, 0.1, 0.5))
+    for _ in range(2):
+        lamps, count = np.zeros(light.shape[:2], np.float32), random.integers(1, 7)
+        lamps[tuple(random.integers(0, len(light), (2, count)))] = np.exp(random.normal(4.8, 1.3, count))
+        colour = singles(random.uniform(0.4, 1, light.shape[2]))
+        dark += convolve(lamps, disc(log_uniform(random, 0.8, 4))).clip(0)[..., None] * colour
+    return dark
+
+
+def _enlarged(light: Array, scale: int, odd: bool = False) -> Array:
+    if scale == 1:
+        return light
+    size = (scale * len(light) - odd * (1 - scale % 2),) * 2
+    planes = (Image.fromarray(singles(plane)) for plane in np.moveaxis(light, 2, 0))
+    return np.dstack([np.asarray(plane.resize(size, Image.Resampling.BICUBIC)) for plane in planes]).clip(0)
+
+
+_PAGES = ("print", "handwriting", "engraving", "halftone", "pattern", "two colours", "stained page")
+_Situation = Callable[[Random, Array], _Exposure]
+# Each as often as it should be drawn.
+_OF_PAGES: tuple[_Situation, ...] = (
+    _even,
+    _even,
+    _even,
+    _shaken,
+    _shaken,
+    _gutter,
+    _gutter,
+    _in_focus,
+    _deep,
+)
+_OF_SCENES: tuple[_Situation, ...] = (*[_even, _shaken] * 4, *[_subject, _deep, _in_focus] * 2, _rolled)
