@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from .arrays import Array
-from .blur import gaussian_response
 from .passes.sharpen import SharpenPasses
 from .passes.unsharp import UnsharpPasses
 from .planning.plan import Plan
+from .psf.kernels import gaussian_response
 
 Filter = dict[str, Any]
 

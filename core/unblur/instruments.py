@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array
-from .blur import SIZE_PER_SIGMA, Blur, Gaussian
 from .options import MAX_BLUR_SIZE, check_number
 from .passes.sharpen import SharpenPasses
 from .passes.tiles import run_passes
@@ -21,6 +20,8 @@ from .passes.unsharp import Mask, UnsharpPasses
 from .pixels.curve import LINEAR
 from .pixels.picture import Picture
 from .planning.plan import Plan, along_a_row
+from .psf.base import SIZE_PER_SIGMA, Blur
+from .psf.gaussian import Gaussian
 
 __all__ = [
     "blur_filter",

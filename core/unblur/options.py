@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Array, Box
-from .blur import Blur
 from .errors import ArgumentError
+from .psf.base import Blur
 
 MAX_BLUR_SIZE = 200.0
 MAX_KERNEL_SIDE = 255

@@ -6,12 +6,12 @@ from torch import Tensor
 from torch.nn import functional
 
 from unblur.arrays import load_weights
-from unblur.measure import reading, restored
-from unblur.measure.reading import all_patches, each_patch
+from unblur.networks import estimator, restored
+from unblur.networks.estimator import all_patches, each_patch
 
-from .fit_reading import JITTER, SCENES, TURNS, Batch, as_tensors, new_weights, turned_batch
+from .estimator_cases import PATCHES, all_cases
+from .fit_estimator import JITTER, SCENES, TURNS, Batch, as_tensors, new_weights, turned_batch
 from .fitting import Weights, descend, fit_arguments, save_weights
-from .reading_cases import PATCHES, all_cases
 from .restored_cases import all_pairs
 
 _WIDTH, _BATCH = 64, 96
@@ -25,7 +25,9 @@ def main() -> None:
     scans["restored"] = np.zeros(len(scans["scene"]), bool)
     pairs = all_pairs(arguments.folder, arguments.seed, arguments.scenes, arguments.scenes)
     cases = as_tensors({name: np.concatenate([scans[name], pairs[name]]) for name in pairs})
-    scaling = {name: torch.from_numpy(load_weights(reading.WEIGHTS)[name]) for name in ("mean", "deviation")}
+    scaling = {
+        name: torch.from_numpy(load_weights(estimator.WEIGHTS)[name]) for name in ("mean", "deviation")
+    }
     weights = new_weights(len(scaling["mean"]), _WIDTH, 1, 1)
     held_out = cases["scene"] % 10 == 0
     fitted = [torch.nonzero(~held_out & (cases["restored"] == answer))[:, 0] for answer in (False, True)]

@@ -11,7 +11,7 @@ from unblur.arrays import Array, singles
 
 from .camera import Camera
 from .optics import any_optics, combined, convolve, disc, gaussian, resting_shake, shake, streak
-from .recording import any_jpeg, any_noise, to_bytes, to_levels, to_light
+from .recording import any_jpeg, any_noise, to_bytes, to_levels
 from .scans import any_scan, careful_scan
 from .scenes import Random, clouds, log_uniform
 from .specimens import unevenly_blurred

@@ -28,7 +28,7 @@ def screenshot(random: Random, side: int) -> Array:
     canvas = Image.fromarray(levels.clip(0, 255).astype(np.uint8))
     font, words = (
         any_font(random, log_uniform(random, 10, 28)),
-        "File Edit View open a folder of 12 pages".split(),
+        ["File", "Edit", "View", "open", "a", "folder", "of", "12", "pages"],
     )
     for line in np.arange(4, side, font.size * random.uniform(1.3, 4)):
         text = " ".join(random.choice(words, random.integers(1, 12)))

@@ -1,4 +1,4 @@
-"""The clues of generated scans before and after `auto`, for `fit_restored.py`."""
+"""The features of generated scans before and after `auto`, for `fit_restored.py`."""
 
 import warnings
 from dataclasses import replace
@@ -9,7 +9,7 @@ import numpy as np
 
 import unblur
 
-from .reading_cases import Case, kept_cases, scan_case
+from .estimator_cases import Case, kept_cases, scan_case
 from .scans import Scan, any_scan, careful_scan
 from .stock import stock_scene
 

@@ -47,7 +47,8 @@ print(time.perf_counter() - began, (kilobytes("VmHWM") - start) * 1024 - 2 * pag
 """
 _THREADS = """
 import sys, time, numpy, unblur
-from unblur.pixels import curve, picture
+from unblur.pixels import curve
+from unblur.pixels import picture
 page = numpy.load(sys.argv[1])
 plan, began = unblur.plan(page), time.perf_counter()
 plan.run(picture.Picture.of(page, curve.SRGB), threads=int(sys.argv[2]))

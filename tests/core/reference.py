@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tests.pictures.scanner import convolve, gaussian
-from unblur.blur import kernel_response
+from unblur.psf.kernels import kernel_response
 
 
 def sharpen(light, sharpness, passes):
@@ -22,7 +22,7 @@ def unsharp(light, masks):
 
 
 def repeated_passes(grey, inversion):
-    """What the threshold of `auto` is offered, for even noise, on a picture that wraps round."""
+    """The TV estimate, for even noise, on a picture that wraps round."""
 
     def step(plane, axis, shift=-1):
         return np.roll(plane, shift, axis) - plane
@@ -33,9 +33,11 @@ def repeated_passes(grey, inversion):
 
     down, across = (np.fft.fftfreq(length) for length in grey.shape)
     blur = kernel_response(inversion.blur.kernel, down, across)
-    damped = inversion.damping * (4 * np.sin(np.pi * down[:, None]) ** 2 + 4 * np.sin(np.pi * across) ** 2)
+    damped = inversion.regularisation * (
+        4 * np.sin(np.pi * down[:, None]) ** 2 + 4 * np.sin(np.pi * across) ** 2
+    )
     sharp, wanted, overshoot = filtered(grey, blur.conj() / (abs(blur) ** 2 + 0.12 * damped)), None, 0
-    total = abs(blur) ** 2 + damped + 0.7 * inversion.damping
+    total = abs(blur) ** 2 + damped + 0.7 * inversion.regularisation
     for _ in range(inversion.count - 1):
         slopes = np.array([step(sharp, axis) for axis in (0, 1)])
         slopes = slopes if wanted is None else 2 * slopes - wanted
@@ -45,12 +47,12 @@ def repeated_passes(grey, inversion):
         bounded = (sharp + overshoot).clip(0)
         overshoot = sharp + overshoot - bounded
         pull = step(wanted[0], 0, 1) + step(wanted[1], 1, 1) + 0.7 * (bounded - overshoot)
-        sharp = filtered(grey, blur.conj() / total) + filtered(pull, inversion.damping / total)
+        sharp = filtered(grey, blur.conj() / total) + filtered(pull, inversion.regularisation / total)
     return sharp
 
 
 def shares(signs, facts, weights):
-    """The threshold's network, on rows × columns × values."""
+    """The fusion network, on rows × columns × values."""
     hidden = (weights["facts"] @ facts + weights["facts bias"]).clip(0)
 
     def layer(name, values, side=1):

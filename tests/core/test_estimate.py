@@ -19,13 +19,13 @@ from tests.pictures.scanner import (
     true_size,
 )
 from unblur.arrays import load_weights
-from unblur.measure.reading import WEIGHTS
+from unblur.networks.estimator import WEIGHTS
 from unblur.options import Settings
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
 from unblur.planning.plan import make_plan
 from unblur_lab.answers import true_response, true_sigmas
-from unblur_lab.reading_cases import scene_cases
+from unblur_lab.estimator_cases import scene_cases
 from unblur_lab.scans import any_scan
 from unblur_lab.scenes import print_page
 from unblur_lab.subjects import any_scene
@@ -147,7 +147,7 @@ def test_low_confidence_gives_a_milder_result_and_a_warning():
     assert psnr(unsure.run(picture), scanned) > psnr(sure.run(picture), scanned) + 3
 
 
-def test_the_fit_and_the_shipped_numbers_agree_on_the_clues(tmp_path):
+def test_the_fit_and_the_shipped_numbers_agree_on_the_features(tmp_path):
     cases = [case for number in range(4) for case in scene_cases(tmp_path, 7, 4, number)]
     rows = np.vstack([np.hstack([case["even"], case["upright"], case["slanted"]]) for case in cases])
     weights = load_weights(WEIGHTS)

@@ -11,10 +11,10 @@ from PIL import Image
 import unblur
 from tests.pictures.scanner import convolve, disc, gain, psnr, scan, scene, true_size
 from unblur.arrays import Box
-from unblur.field import Field
 from unblur.passes.tiles import run_passes
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
+from unblur.psf.field import Field
 from unblur_lab.specimens import in_a_gutter, typed_page, unevenly_blurred
 
 PAGE = typed_page(900, 700)[0]

@@ -7,7 +7,7 @@ import unblur
 from tests.core import reference
 from tests.pictures.scanner import disc, gain, gaussian, scan, scene, to_bytes, to_levels, to_light
 from unblur.arrays import load_weights
-from unblur.passes import threshold
+from unblur.networks import fusion
 from unblur.passes.place import Place
 from unblur.passes.reduced import ReducedPasses
 from unblur.passes.tiles import run_passes
@@ -39,21 +39,21 @@ def test_the_repeated_passes_equal_their_reference(kernel):
     scanned = scan(scene("print", 1).mean(2)[:256, :256], kernel)
     inversion = unblur.plan(scanned, kernel=kernel).passes.inversion
     grey = np.float32(to_light(scanned))
-    found = inversion.offers(grey, np.ones_like(grey), None).repeated
+    found = inversion.deconvolve(grey, np.ones_like(grey), None).repeated
     assert np.abs(found - reference.repeated_passes(grey, inversion))[70:-70, 70:-70].max() < 0.002
 
 
-def test_the_threshold_equals_its_reference():
+def test_the_fusion_network_equals_its_reference():
     picture = Picture.of(scan(scene(), 2), SRGB)
     passes, place = unblur.plan(picture.values).passes, Place.of(picture.box, picture.box)
     signs, facts = (
         passes.evidence(picture.light(picture.box), place, np.s_[100:212, 100:180])[0].signs,
         passes.facts,
     )
-    expected = reference.shares(np.moveaxis(signs, 0, 2), facts, load_weights(threshold.WEIGHTS))
+    expected = reference.shares(np.moveaxis(signs, 0, 2), facts, load_weights(fusion.WEIGHTS))
     assert expected.std() > 0.05
-    assert np.abs(np.moveaxis(threshold.shares(signs, facts), 0, 2) - expected).max() < 1e-3
-    assert threshold.WEIGHTS.stat().st_size < 1_000_000
+    assert np.abs(np.moveaxis(fusion.shares(signs, facts), 0, 2) - expected).max() < 1e-3
+    assert fusion.WEIGHTS.stat().st_size < 1_000_000
 
 
 @pytest.mark.parametrize(("sigma", "height"), [(5.2, 399), (5.2, 400), (8, 400), (8, 399)])

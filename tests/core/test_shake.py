@@ -8,7 +8,8 @@ import zxingcpp
 
 import unblur
 from tests.pictures.scanner import convolve, gain, gaussian, psnr, scan, scene, to_levels
-from unblur.measure.shapes.shake import Shake, centred
+from unblur.psf.kernels import centred
+from unblur.psf.shake import Shake
 from unblur_lab.optics import combined, shake, streak
 from unblur_lab.scenes import clouds
 from unblur_lab.specimens import typed_page

@@ -9,10 +9,10 @@ from PIL import Image
 import unblur
 from tests.pictures.scanner import disc, gain, gaussian, page, psnr, scan, scene, to_bytes, to_levels
 from unblur.arrays import Turn
-from unblur.blur import Gaussian
-from unblur.measure.shapes.disc import Disc
-from unblur.measure.shapes.motion import Motion
-from unblur.measure.shapes.shake import Shake
+from unblur.psf.disc import Disc
+from unblur.psf.gaussian import Gaussian
+from unblur.psf.motion import Motion
+from unblur.psf.shake import Shake
 from unblur_lab.optics import shake, streak
 
 LIGHT = scene("print", 3).mean(2)

@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Mapping
 from statistics import median
 
-from ..blur import SIZE_PER_SIGMA, Blur, Gaussian
-from ..measure.shapes.disc import Disc
-from ..measure.shapes.motion import SIZE_PER_LENGTH, Motion
+from ..psf.base import SIZE_PER_SIGMA, Blur
+from ..psf.disc import Disc
+from ..psf.gaussian import Gaussian
+from ..psf.motion import SIZE_PER_LENGTH, Motion
 
 
 def usual_blur(blurs: list[Blur]) -> Blur | None:

@@ -9,23 +9,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..blur import Blur, Gaussian
+from ..networks.estimator import Reading
 from ..options import Hints
 from ..pixels.tone import EDITED, LIGHT, Tone
+from ..psf.base import Blur
+from ..psf.gaussian import Gaussian
+from ..psf.shake import Shake
 from .patches import Overview
-from .reading import Reading
+from .proposers.disc import propose_disc
+from .proposers.gaussian import propose_gaussian
+from .proposers.motion import propose_motion
+from .proposers.shake import unbroken_share
 from .search import free_kernel
-from .shapes.disc import propose_disc
-from .shapes.gaussian import propose_gaussian
-from .shapes.motion import propose_motion
-from .shapes.shake import Shake, unbroken_share
 from .trial import Candidate, Trial
 
 # Below the first chance a shape is not tried.
 _WORTH_A_TRY, _SURE, _CERTAIN = 0.13, 0.8, 0.95
 # The gain that a shape needs (see `Fit`) at the first two chances.
 _NEEDED_GAIN = (0.2, 0.06)
-# A path with one bright spot leaves hardly any gaps, so a likely shake needs less. Chances, and gains.
+# A path with one bright spot leaves hardly any zeros, so a likely shake needs less. Chances, and gains.
 _NEEDED_OF_A_SHAKE = (0.03, 0.2, _CERTAIN, 0.98), (0.17, 0.07, 0.06, 0.01)
 _CLEAR_GAIN = 0.3
 _NEEDED_LEAD, _CLEAR_LEAD, _OVERWHELMING_LEAD = 0.15, 0.55, 1.0
@@ -96,20 +98,20 @@ def _told_candidate(trial: Trial, gaussian: Gaussian, hints: Hints) -> Candidate
     if hints.shape == "shake":
         return free_kernel(trial)
     if hints.shape == "disc":
-        disc, fit = propose_disc(trial.gaps, gaussian.sigma)
+        disc, fit = propose_disc(trial.zeros, gaussian.sigma)
         return Candidate(disc, fit.gain)
-    streak, fit = propose_motion(trial.gaps, hints.angle, hints.size)
+    streak, fit = propose_motion(trial.zeros, hints.angle, hints.size)
     return Candidate(streak, fit.gain)
 
 
 def _best_candidate(trial: Trial, gaussian: Gaussian, reading: Reading) -> Candidate | None:
     chances, found = reading.optics, []
     if chances["disc"] > _WORTH_A_TRY:
-        disc, fit = propose_disc(trial.gaps, gaussian.sigma)
+        disc, fit = propose_disc(trial.zeros, gaussian.sigma)
         if 0.75 < disc.size / gaussian.size < 1.35 and fit.gain > _needed(chances["disc"]):
             found.append(Candidate(disc, fit.gain))
     if reading.moved > _WORTH_A_TRY:
-        streak, fit = propose_motion(trial.gaps)
+        streak, fit = propose_motion(trial.zeros)
         if streak.widest > 0.5 * gaussian.long and fit.gain > _needed(reading.moved) + 0.04:
             found.append(Candidate(streak, fit.gain))
     best = max(found, key=lambda candidate: candidate.gain, default=None)

@@ -6,22 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Turn
-from ..blur import Gaussian
-from ..field import Field
 from ..grain import Grain
+from ..networks.estimator import Reading, read_picture
+from ..networks.features import SIDE
+from ..networks.restored import is_restored
 from ..options import Hints
 from ..pixels.picture import Picture
 from ..pixels.tone import EDITED, LIGHT, NEGATIVE, Tone
+from ..psf.field import Field
+from ..psf.gaussian import Gaussian
 from .choice import choose_blur
-from .clues import SIDE
 from .fringes import read_fringes
 from .grain import read_grain, read_screen
 from .noise import fine_noise, holds_detail
 from .patches import SMALLEST_SIDE, Overview, binned_light
-from .reading import Reading, read_picture
-from .restored import is_restored
-from .result import FIELD_DOUBT, Estimate
-from .shapes.gaussian import stretched
+from .proposers.gaussian import stretched
+from .result import FIELD_ERROR, Estimate
 from .survey import CUTS, Survey, at_the_best_size, read_survey
 from .variation import fit_field
 
@@ -50,7 +50,11 @@ def _measure_upright(overview: Overview, hints: Hints) -> Estimate:
     if not holds_detail(values, noise := fine_noise(values)):
         return Estimate(None, 0.0, Grain(levels=min(noise, 255), boosted=min(noise, 255) / 255), tone=tone)
     first = read_survey(clear, marginal, tone.spanned(light), 1)
-    if restored := hints.shape == "auto" and hints.field != "local" and is_restored(first):
+    if (
+        restored := hints.shape == "auto"
+        and hints.field != "local"
+        and is_restored(first.features.of(slice(first.clear)))
+    ):
         hints = hints._replace(shape="gaussian", field="even")
     last = at_the_best_size(overview, tone, first)
     optics = {name: max(chance, last.reading.optics[name]) for name, chance in first.reading.optics.items()}
@@ -92,7 +96,7 @@ def _with_field(found: Estimate, survey: Survey, sigma: float, field: Field) -> 
     # The noise and the blur's profile show best where it is wide.
     softer = survey.patches.log_sigma > np.median(survey.patches.log_sigma)
     softer &= survey.patches.doubt <= np.percentile(survey.patches.doubt[softer], 70)
-    soft = read_picture(survey.clues.of(softer))
+    soft = read_picture(survey.features.of(softer))
     # A mixture of sizes looks like a skirt.
     skirt = min(soft.skirt, 0)
     blur = stretched(sigma * survey.binning, 0 if field.spoke else survey.reading.stretch / 2, skirt)
@@ -100,7 +104,7 @@ def _with_field(found: Estimate, survey: Survey, sigma: float, field: Field) -> 
     grain = found.grain if found.grain.colourful else replace(found.grain, boosted=boosted)
     # Only on a page does a field account for a mixture of sizes. In a photograph that may be depth.
     confidence = max(found.confidence, 0.7) if grain.is_page else found.confidence
-    return replace(found, blur=blur, field=field, grain=grain, confidence=confidence, doubt=FIELD_DOUBT)
+    return replace(found, blur=blur, field=field, grain=grain, confidence=confidence, model_error=FIELD_ERROR)
 
 
 def _span(overview: Overview) -> Tone:

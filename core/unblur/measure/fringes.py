@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Array, Box
-from ..field import Fringe
 from ..fourier import frequencies
-from .spectrum import transform
+from ..psf.field import Fringe
+from ..spectrum import transform
 
 _FEWEST_OUTER, _FEWEST_INNER = 12, 3
 # In patches. In a smaller picture they overlap, and share one subject's colours.

@@ -7,15 +7,15 @@ from ..grain import Grain, Peaks
 from ..pixels.curve import SRGB
 from ..pixels.picture import Picture
 from ..pixels.tone import Tone, to_lightness
+from ..spectrum import mean_power, transform
 from .noise import noise_growth
 from .paper import is_page
 from .screen import find_screen
-from .spectrum import mean_power, transform
 from .survey import Survey
 
 _LIKELY_SCREEN = 0.3
 # With more of the detail than this in colour alone, each channel is restored by itself.
-# The threshold knows no inks, so for those less is enough.
+# The fusion network knows no inks, so for those less is enough.
 _COLOURFUL = (0.4, 0.1)
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..fourier import backward, forward, frequencies, kernel_spectrum, roughness
+from ..psf.kernels import rescaled
 from .outlines import Outlines, Window, below_paper, slopes_of
-from .shapes.shake import rescaled
 
 # The weights of the terms. The last two offset how cheaply a kernel that is too small explains anything.
 _ON_PAPER, _STEEPNESS, _BREADTH = 0.45, 0.4, 0.2

@@ -6,7 +6,7 @@ from ..arrays import Array, box_mean
 from ..errors import ArgumentError
 from ..options import MAX_KERNEL_SIDE, check_kernel
 from ..pixels.picture import Picture
-from .shapes.shake import centred
+from ..psf.kernels import centred
 
 
 def kernel_of_point(picture: Picture) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..fourier import frequencies
-from .spectrum import mean_power, transform
+from ..spectrum import mean_power, transform
 
 _BINS_PER_PIXEL = 4
 # The profile must leave no more than this share of the variance unexplained, noise apart.

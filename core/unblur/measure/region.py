@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Box
-from ..blur import Gaussian
 from ..cores import one_matrix_thread
 from ..errors import ArgumentError
 from ..options import Hints
 from ..pixels.picture import Picture
+from ..psf.gaussian import Gaussian
 from .estimate import measure
-from .features import fit_feature
 from .patches import Overview
 from .profile import straight_profile
-from .result import GIVEN_DOUBT, Estimate
+from .profile_fit import fit_feature
+from .result import GIVEN_ERROR, Estimate
 
 _FEATURE_SIDE = 256
 _SMALLEST_SIDE = 6
@@ -39,13 +39,13 @@ def measure_in(picture: Picture, region: Box | None, hints: Hints = NO_HINTS) ->
         if profile and (feature := fit_feature(profile, *Overview(picture).percentiles(0.5, 99))):
             blur = Gaussian(feature.sigma, feature.sigma)
             return replace(
-                whole, blur=blur, confidence=feature.confidence, feature=feature.name, doubt=GIVEN_DOUBT
+                whole, blur=blur, confidence=feature.confidence, feature=feature.name, model_error=GIVEN_ERROR
             )
     found = measure(part, hints._replace(field="even"))
     if not found.blur or not whole.blur:
         return found
     tone = replace(found.tone, black=whole.tone.black, white=whole.tone.white)
-    # The threshold must be told the noise as the blurred part shows it, if that is large enough to tell.
+    # The passes must be told the noise as the blurred part shows it, if that is large enough to tell.
     grain = whole.grain.with_detail_of(
         found.grain, noise_too=min(region.width, region.height) >= _FEATURE_SIDE // 2
     )

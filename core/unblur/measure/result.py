@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 from ..arrays import Array, Box, Turn
-from ..blur import Blur
-from ..field import Field, Fringe
 from ..grain import Grain
 from ..pixels.tone import Tone
+from ..psf.base import Blur
+from ..psf.field import Field, Fringe
 
 # The relative error to expect in the response of a blur that the user gives or a feature shows,
 # and in that of a field.
-GIVEN_DOUBT, FIELD_DOUBT = 0.06, 0.1
+GIVEN_ERROR, FIELD_ERROR = 0.06, 0.1
 _PLAIN_TONE, _NO_TURN = Tone(), Turn()
 
 
@@ -28,7 +28,7 @@ class Estimate:
     feature: str | None = None  # "hatching", "line" or "edge", where a region held one
     field: Field | None = None
     tone: Tone = _PLAIN_TONE
-    doubt: float = GIVEN_DOUBT
+    model_error: float = GIVEN_ERROR
     turn: Turn = _NO_TURN  # that lays the picture and its mirror images down alike
     unexplained: bool = False  # it looks shaken, but no one kernel fits
     confined: Box | None = None  # to a thing that moved in a sharp picture

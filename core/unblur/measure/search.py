@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..blur import softened
 from ..cores import cores
-from .shapes.shake import Shake, centred, polished, propose_shake, rescaled
+from ..psf.kernels import centred, rescaled, softened
+from ..psf.shake import Shake
+from .proposers.shake import polished, propose_shake
 from .trial import Candidate, Trial
 
 _LEAST_REACH, _LONGEST_UNREDUCED_REACH, _MOST_REACH = 15, 32, 72
@@ -49,7 +50,7 @@ def free_kernel(trial: Trial, promise: float | None = None) -> Candidate:
         for starts in _PAIRS if promise is None else _PAIRS_IF_UNLIKELY:
             found += pool.map(lambda start: _sought(trial, start), starts)
             best, *others = sorted(found, key=lambda one: -one.merit)
-            if promise is not None and (gain := trial.gaps.fit(best.kernel).gain) < promise:
+            if promise is not None and (gain := trial.zeros.fit(best.kernel).gain) < promise:
                 return Candidate(Shake(best.kernel), gain)
             if any(_likeness(best.kernel, other.kernel) > _ALIKE for other in others):
                 break
@@ -58,7 +59,7 @@ def free_kernel(trial: Trial, promise: float | None = None) -> Candidate:
     kernel = polished(trial.window(side), best.kernel, bool(best.start.paper), rounds)
     if (thickness := Shake(kernel).thickness) > _THICK[0]:
         kernel = softened(kernel, float(np.interp(thickness, _THICK, (0, 0.9))))
-    return Candidate(Shake(kernel), trial.gaps.fit(kernel).gain)
+    return Candidate(Shake(kernel), trial.zeros.fit(kernel).gain)
 
 
 def _sought(trial: Trial, start: _Start) -> _Found:

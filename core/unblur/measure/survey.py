@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, Box
+from ..networks.estimator import PatchReadings, Reading, read_each, read_picture
+from ..networks.features import SIDE, Features, gather_features
 from ..pixels.tone import Tone
-from .clues import SIDE, Clues, gather_clues
 from .patches import Overview, binned_light
-from .reading import PatchReadings, Reading, read_each, read_picture
 
 # The picture is cut into cells, which are narrow where a gutter may lie, and each gives a patch.
 CUTS, _REDUCED_CUTS = (0.045, 0.14, 0.29, 0.455, 0.545, 0.71, 0.86, 0.955), (0.15, 0.49, 0.85)
@@ -22,7 +22,7 @@ _SUBJECT_RATIO, _FEWEST_ON_A_SUBJECT = 0.45, 5
 class Survey(NamedTuple):
     boxes: list[Box]
     light: Array
-    clues: Clues
+    features: Features
     patches: PatchReadings
     reading: Reading
     binning: int
@@ -37,19 +37,19 @@ class Survey(NamedTuple):
 def read_survey(clear: list[Box], marginal: list[Box], light: Array, binning: int) -> Survey:
     """The `marginal` patches count only for the field."""
     boxes = clear + marginal
-    parts = [gather_clues(light[first : first + 8].clip(-0.05, 4)) for first in range(0, len(light), 8)]
-    clues = Clues(*map(np.concatenate, zip(*parts, strict=True)))
-    reading, patches = read_picture(clues.of(slice(len(clear)))), read_each(clues)
+    parts = [gather_features(light[first : first + 8].clip(-0.05, 4)) for first in range(0, len(light), 8)]
+    features = Features(*map(np.concatenate, zip(*parts, strict=True)))
+    reading, patches = read_picture(features.of(slice(len(clear)))), read_each(features)
     # A wide background outvotes the subject before it, so a large, much sharper part is read by itself.
     sharper = patches.log_sigma < math.log(_SUBJECT_RATIO * reading.sigma)
     sharper[len(clear) :] = False
     if sharper.sum() >= max(_FEWEST_ON_A_SUBJECT, len(clear) / 13):
-        subject = read_picture(clues.of(sharper))
+        subject = read_picture(features.of(sharper))
         if subject.sigma < _SUBJECT_RATIO * reading.sigma:
             reading = replace(
                 subject, levels=reading.levels, boosted=min(subject.boosted, 1.5 * reading.boosted)
             )
-    return Survey(boxes, light, clues, patches, reading, binning, len(clear))
+    return Survey(boxes, light, features, patches, reading, binning, len(clear))
 
 
 def at_the_best_size(overview: Overview, tone: Tone, survey: Survey) -> Survey:

@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, Box, blown, box_mean, singles
-from ..blur import Blur, Gaussian
+from ..networks.features import main_colours
 from ..pixels.tone import EDITED, LIGHT, Tone
-from .clues import main_colours
-from .gaps import Gaps
+from ..psf.base import Blur
+from ..psf.gaussian import Gaussian
 from .jury import merit
 from .outlines import Window
 from .patches import Overview, binned_light
+from .zeros import Zeros
 
 _JUDGED_SIDE, _HALVED_SIDE = 384, 256
 # The last is for a picture whose contrast was raised afterwards.
@@ -37,9 +38,9 @@ class Trial:
         self._side = min(wanted, self.shortest_side // 2 * 2)
 
     @cached_property
-    def gaps(self) -> Gaps:
+    def zeros(self) -> Zeros:
         boxes = self._best_boxes(self._side, 12 if self._side <= 128 else 6 if self._side <= 256 else 3)
-        return Gaps(self._planes(boxes).planes, self.gaussian.narrowest)
+        return Zeros(self._planes(boxes).planes, self.gaussian.narrowest)
 
     def window(self, side: int, binning: int = 1) -> Window:
         """The most detailed square, which has this side once it is reduced."""
@@ -48,8 +49,8 @@ class Trial:
         return self._windows[side, binning]
 
     def merit(self, kernel: Array) -> float:
-        """How well it restores, and explains the gaps. Only differences mean anything."""
-        gain = max(self.gaps.fit(kernel).gain, -0.5)
+        """How well it restores, and explains the zeros. Only differences mean anything."""
+        gain = max(self.zeros.fit(kernel).gain, -0.5)
         return gain + merit(self.window(_JUDGED_SIDE), self.window(_HALVED_SIDE, 2), kernel)
 
     def lead(self, blur: Blur, *rivals: Blur) -> float:
@@ -77,7 +78,7 @@ class Trial:
         ]
         odds = math.log((chance_of_light + 0.01) / (1.01 - chance_of_light))
         lead = {LIGHT: 0.01 + 0.012 * odds, EDITED: 0.0}
-        return max(trials, key=lambda one: one.gaps.fit(blur.kernel).gain + lead.get(one.tone.power, -0.005))
+        return max(trials, key=lambda one: one.zeros.fit(blur.kernel).gain + lead.get(one.tone.power, -0.005))
 
     def holds_everywhere(self, blur: Blur) -> bool:
         """Whether it explains most parts, as it would not after a roll, or where one thing moved."""
@@ -86,7 +87,7 @@ class Trial:
             return True
         boxes = self._overview.spread_boxes(side * self._binning, (0.3, 0.7))[0]
         gains = [
-            Gaps(self._planes([box]).planes, self.gaussian.narrowest).fit(blur.kernel).gain
+            Zeros(self._planes([box]).planes, self.gaussian.narrowest).fit(blur.kernel).gain
             for box in boxes[: max(3, 2 * len(boxes) // 3)]
         ]
         return bool(np.percentile(gains, 35) > -0.02)

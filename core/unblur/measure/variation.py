@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, Box, singles
-from ..field import Field
+from ..networks.estimator import PatchReadings
+from ..psf.field import Field
 from .paper import is_page
-from .reading import PatchReadings
 
 _KNOTS = np.linspace(-1, 1, 49)
 _RATIOS = np.geomspace(1.2, 12, 17)

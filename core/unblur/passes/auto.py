@@ -1,4 +1,4 @@
-"""The `auto` method: sharpening passes, and a threshold that decides where each is trusted."""
+"""The `auto` method: sharpening passes, and a fusion network that decides where each is trusted."""
 
 import math
 from dataclasses import dataclass, replace
@@ -10,15 +10,15 @@ import numpy as np
 from ..arrays import Array, Turn, blown, clipped, halved, raised, singles
 from ..fourier import tapered
 from ..grain import Grain
+from ..networks.fusion import MARGIN, STEPS, shares
 from ..pixels.tone import LIGHT, Tone, from_lightness
 from .bounds import Near, hold
 from .calm import busyness
 from .cells import smoothly_doubled, unfolded
 from .colour import Colour, colour_of, tints
-from .evidence import REPEATED, RIM, STEPS, Evidence, add_channels, gather_evidence
-from .offers import Inversion, Offers
+from .evidence import REPEATED, RIM, Evidence, add_channels, gather_evidence
+from .inversion import Deconvolved, Inversion
 from .place import Place
-from .threshold import MARGIN, shares
 from .unknown import Unknown
 
 # Light, relative to the picture's brightness, below which a pixel's own value is mostly noise.
@@ -26,7 +26,7 @@ _NEARLY_BLACK = 0.02
 # How closely the slopes' threshold follows the noise from shadows to highlights.
 _FOLLOWING = 0.8
 _EDGE_RADIUS, _WIDEST_EDGE = 2.6, 5  # in σ, and in cells
-# The threshold sees this far round a pixel, with the means in its evidence.
+# The fusion sees this far round a pixel, with the means in its evidence.
 _SEEN = 2 * (MARGIN + RIM)
 # How far echoes carry: in σ, and at most in pixels. A disc's gaps are whole rings, so its carry furthest.
 _ECHO, _DISC_ECHO = (35, 72), (77, 128)
@@ -48,15 +48,15 @@ _PIXELS, _CELLS, _FILLED = _inside(_SEEN), _inside(_SEEN // 2 - 1), _inside(1)
 class AutoPasses:
     """The passes for one blur and grain.
 
-    doubt: the relative error to expect in the blur's response.
-    lean: the share that the repeated passes get, before the threshold shares out the rest.
-    turn: the threshold works on the picture turned so, since it does not treat all directions quite alike.
+    model_error: the relative error to expect in the blur's response.
+    lean: the share that the repeated passes get, before the fusion shares out the rest.
+    turn: the fusion works on the picture turned so, since it does not treat all directions quite alike.
     """
 
     inversion: Inversion
     grain: Grain
     tone: Tone
-    doubt: float
+    model_error: float
     turn: Turn
     lean: float = 0.0
 
@@ -94,23 +94,25 @@ class AutoPasses:
 
     @cached_property
     def facts(self) -> Array:
-        """What the threshold is told of the whole picture."""
+        """What the fusion is told of the whole picture."""
         blur, grain, tone = self.inversion.blur, self.grain, self.tone
         # Told of a longer kernel than it was fitted on, it would trust nothing.
         widest = min(blur.widest, _LONG_KERNEL)
-        logs = np.log([widest / 2, blur.finest, self.noise * 170, self.doubt * 10, self.count / 5])
+        logs = np.log([widest / 2, blur.finest, self.noise * 170, self.model_error * 10, self.count / 5])
         colouring = np.log(
             np.clip(255 * grain.boosted / max(grain.levels / grain.levels_per_srgb, 0.1), 0.2, 5)
         )
         flags = [
-            blur.echoes,
+            blur.has_zeros,
             not blur.is_round,
             bool(grain.screen),
             1 - tone.power,
             tone.edited,
             tone.negative,
         ]
-        return singles([*logs.clip(-3, 3), colouring, np.log(self.inversion.damping * 300) / 2, *flags])
+        return singles(
+            [*logs.clip(-3, 3), colouring, np.log(self.inversion.regularisation * 300) / 2, *flags]
+        )
 
     def evidence(
         self, light: Array, place: Place, part: tuple[slice, slice]
@@ -119,8 +121,9 @@ class AutoPasses:
         mixed, rim = self.tone.mixed(light), min(self.reach // 2, self._margin)
         grey, unknown = _grey(mixed), self._unknown(light, place, rim)
         noise = self._local_noise(grey if self.tone.power == LIGHT else _grey(light))
-        offers = Offers(*(plane[part] for plane in self.inversion.offers(tapered(grey, rim), noise, unknown)))
-        found = gather_evidence(grey[part], offers, self.noise, self._radius, self.tone)
+        whole = self.inversion.deconvolve(tapered(grey, rim), noise, unknown)
+        passes = Deconvolved(*(plane[part] for plane in whole))
+        found = gather_evidence(grey[part], passes, self.noise, self._radius, self.tone)
         colour = colour_of(mixed, part, self.inversion, rim, unknown.outside if unknown else None)
         add_channels(found.signs, mixed[(..., *part)], colour, self.noise, self.tone)
         return found, colour
@@ -162,7 +165,7 @@ class AutoPasses:
     def _lean_on_repeated(self, weights: Array) -> None:
         share = singles(self.lean)
         if not self.inversion.blur.is_round:
-            # No bounds hold these passes, and round a lamp they ring. There the threshold trusts none.
+            # No bounds hold these passes, and round a lamp they ring. There the fusion trusts none.
             least, full = _TRUSTED
             share = share * ((weights[: REPEATED.stop].sum(0) / 4 - least) / (full - least)).clip(0, 1)
         weights *= 1 - share
@@ -178,7 +181,7 @@ class AutoPasses:
 
     def _add_colour(self, colour: Colour, weights: Array, to_grey: Array, mixed: Array, out: Array) -> None:
         """To each channel's share of grey in `out`. Held in bounds, the sum leaves no fringe."""
-        added = np.einsum("pkrc,prc->krc", colour.offers[_CELLS], weights)
+        added = np.einsum("pkrc,prc->krc", colour.changes[_CELLS], weights)
         followed = tints(colour.cells[_CELLS]) * (to_grey.sum(0) / 4)
         for channel, cells in enumerate(colour.cells):
             if not self.inversion.blur.is_round:
@@ -196,12 +199,12 @@ class AutoPasses:
             hold(out[channel], np.minimum(least, 0, out=least), np.maximum(most, 0, out=most))
 
     def _on_the_grid(self, start: float, length: int) -> slice:
-        """What the threshold sees of a tile. Its cells lie on one grid round the picture's centre."""
+        """What the fusion sees of a tile. Its cells lie on one grid round the picture's centre."""
         first = self._margin - math.floor(start + self._margin + 0.01) % 4
         return slice(first, first + (length - first - self._margin + 3) // 4 * 4)
 
     def _unknown(self, light: Array, place: Place, rim: int) -> Unknown | None:
-        if not self.inversion.blur.echoes:
+        if not self.inversion.blur.has_zeros:
             return None
         down, across = place.positions(light.shape)
         outside = (np.abs(down) > 1)[:, None] | (np.abs(across) > 1)
@@ -220,11 +223,11 @@ class AutoPasses:
 
     @cached_property
     def _margin(self) -> int:
-        """What the passes need beyond what the threshold sees."""
+        """What the passes need beyond what the fusion sees."""
         blur = self.inversion.blur
-        sigmas, longest = _DISC_ECHO if blur.echoes and blur.is_round else _ECHO
-        spread = sigmas * blur.widest if blur.echoes else max(12 * blur.widest, 1.2 * blur.reach)
-        spread = max(min(spread, longest), 2 * blur.reach * blur.echoes)
+        sigmas, longest = _DISC_ECHO if blur.has_zeros and blur.is_round else _ECHO
+        spread = sigmas * blur.widest if blur.has_zeros else max(12 * blur.widest, 1.2 * blur.reach)
+        spread = max(min(spread, longest), 2 * blur.reach * blur.has_zeros)
         return math.ceil(max(spread - 2 * RIM, 8) / 4) * 4
 
     @property

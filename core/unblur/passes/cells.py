@@ -1,4 +1,4 @@
-"""Cells of 2×2 pixels, in which the threshold works. Folded, a plane is 4 × rows × columns."""
+"""Cells of 2×2 pixels, in which the fusion network works. Folded, a plane is 4 × rows × columns."""
 
 import numpy as np
 

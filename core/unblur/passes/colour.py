@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..blur import kernel_response
 from ..fourier import backward, forward, frequencies, quick_length, tapered
+from ..psf.kernels import kernel_response
 from .cells import smoothing_response, smoothly_halved
-from .offers import Inversion
+from .inversion import Inversion
 from .unknown import Unknown, completed
 
-# The dampings of a mild and a bold pass, relative to that for grey.
+# The regularisations of a mild and a bold pass, relative to that for grey.
 _CAUTIONS = (8.0, 0.8)
 # Between these frequencies, in cycles a pixel, the passes fade out.
 _FADING = (0.19, 0.25)
@@ -25,7 +25,7 @@ _NEARLY_BLACK = 0.01
 
 class Colour(NamedTuple):
     cells: Array  # C × rows × columns, of what the blur mixed
-    offers: Array  # 2 × C × rows × columns: what each pass adds to those
+    changes: Array  # 2 × C × rows × columns: what each pass adds to those
 
 
 def tints(planes: Array) -> Array:
@@ -46,14 +46,14 @@ def colour_of(
     cells = smoothly_halved(planes[:, top:, left:])
     if outside is not None:
         outside = outside[top + 1 :: 2, left + 1 :: 2][: cells.shape[1], : cells.shape[2]]
-    offers = _offers(cells, inversion, rim // 2, outside)
-    if offers is None:
+    changes = _changes(cells, inversion, rim // 2, outside)
+    if changes is None:
         return None
     rows, columns = (slice((ends.start - 1) // 2, (ends.stop - 1) // 2) for ends in part)
-    return Colour(np.ascontiguousarray(cells[:, rows, columns]), offers[..., rows, columns])
+    return Colour(np.ascontiguousarray(cells[:, rows, columns]), changes[..., rows, columns])
 
 
-def _offers(cells: Array, inversion: Inversion, rim: int, outside: Array | None) -> Array | None:
+def _changes(cells: Array, inversion: Inversion, rim: int, outside: Array | None) -> Array | None:
     grey = cells.sum(0) / len(cells)
     hues = cells[:-1] - grey
     if np.abs(hues).max() < 1e-6:
@@ -86,6 +86,6 @@ def _filters(inversion: Inversion, shape: tuple[int, int]) -> _Filters:
     )
     masks = [inversion.mask(down, across, caution) * np.outer(rows, columns) for caution in _CAUTIONS]
     blur, misfit = inversion.blur, np.zeros(1)
-    if blur.echoes:
+    if blur.has_zeros:
         misfit = inversion.misfit(np.abs(kernel_response(blur.kernel, down, across)) ** 2, down, across)
     return _Filters(np.array(masks, np.complex64), misfit.astype(np.complex64))

@@ -1,19 +1,18 @@
-"""What the threshold sees of the offers, and what it may blend. Arrays are values × rows × columns."""
+"""What the fusion network sees of the passes, and what it may blend. Arrays are values × rows × columns."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
+from ..networks.fusion import STEPS
 from ..pixels.tone import Tone
 from .bounds import Near
 from .cells import folded
 from .colour import Colour
+from .inversion import Deconvolved
 from .neighbourhood import local_mean
-from .offers import Offers
 
-# Towards the mild, bold and repeated passes, the residual, and the darkest and the lightest nearby.
-STEPS = 6
 REPEATED = slice(8, 12)  # among the shares
 # There are five signs for each pixel, and more for each cell.
 _FOR_PIXELS, _FOR_CELLS = 20, 11
@@ -29,15 +28,15 @@ class Evidence(NamedTuple):
     near: Near  # of the cells' lightness
 
 
-def gather_evidence(grey: Array, offers: Offers, noise: float, radius: int, tone: Tone) -> Evidence:
+def gather_evidence(grey: Array, passes: Deconvolved, noise: float, radius: int, tone: Tone) -> Evidence:
     """`noise` is in lightness, and `radius` is how many cells the blur visibly spreads an edge."""
     pixels = folded(grey)
     # Lightness is steep at black, so a pass that goes below black would drown the rest.
     lightness, lowest = tone.seen(pixels), 0.5 * (pixels - np.abs(pixels)) - np.float32(0.004)
     level = lightness.sum(0) / 4
     near, steps = Near.of(level, radius), np.empty((STEPS, *lightness.shape), np.float32)
-    for step, offer in zip(steps, (*offers[:3], grey - offers.residual), strict=False):
-        np.subtract(tone.seen(np.maximum(folded(offer, step), lowest, out=step)), lightness, out=step)
+    for step, plane in zip(steps, (*passes[:3], grey - passes.residual), strict=False):
+        np.subtract(tone.seen(np.maximum(folded(plane, step), lowest, out=step)), lightness, out=step)
     np.subtract(near.darkest, lightness, out=steps[4])
     np.subtract(near.lightest, lightness, out=steps[5])
 
@@ -68,7 +67,7 @@ def add_channels(signs: Array, planes: Array, colour: Colour | None, noise: floa
     signs[-4] = 2 * local_mean((planes[:, ::2, ::2].max(0) > 0.999).astype(np.float32), 2)
     if colour:
         unit = np.float32(noise) * tone.per_lightness(np.abs(tone.light(colour.cells)) + 0.01)
-        change = colour.offers / unit
+        change = colour.changes / unit
         powers = np.einsum("pkrc,pkrc->prc", change, change) / len(planes)
         mild, bold = (0.5 * np.log(local_mean(power, 1) + 0.1) for power in powers)
         signs[-3], signs[-2] = 0.7 * mild + 0.8, bold - mild

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, clipped, singles
-from ..field import Fringe
+from ..psf.field import Fringe
 from .neighbourhood import local_mean
 from .place import Place
 from .tiles import Passes

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..blur import gaussian_response
 from ..fourier import filtered, frequencies
+from ..psf.kernels import gaussian_response
 from .place import Place
 
 

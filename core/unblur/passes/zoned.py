@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
-from ..field import Field, Zone
 from ..fourier import quick_length
+from ..psf.field import Field, Zone
 from .place import Place
 from .tiles import Passes
 

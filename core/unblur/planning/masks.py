@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..arrays import Array
-from ..blur import Blur, kernel_response
 from ..passes.unsharp import Mask, UnsharpPasses
+from ..psf.base import Blur
+from ..psf.kernels import kernel_response
 
 DEFAULT_PASSES = 2
 # Young's limit: beyond it even the rounding to 8 bits shows.

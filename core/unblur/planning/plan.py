@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, Box
-from ..blur import Blur, Gaussian
 from ..cores import one_matrix_thread
-from ..field import Field
 from ..measure.result import Estimate
 from ..options import Settings
 from ..passes.fringes import FringedPasses
+from ..passes.schedule import auto_passes
 from ..passes.tiles import Passes, Progress, run_passes
 from ..passes.zoned import ZonedPasses
 from ..pixels.picture import Picture
+from ..psf.base import Blur
+from ..psf.field import Field
+from ..psf.gaussian import Gaussian
 from . import words
-from .auto import auto_passes
 from .masks import fitted_masks
 from .recipe import DEFAULT_PASSES, recipe_passes, sharpness_for
 from .steering import steered
@@ -227,7 +228,7 @@ def _passes_for(
         # Where unsure, undo less: too little does no harm, and too much rings.
         softness = _softness(blur.scaled(_IN_A_FIELD) if used.field and not used.field.is_defocus else blur)
         doubt = float(np.interp(used.confidence, (_HOPELESS, _SURE), (1, 0)))
-        blur, share = blur.scaled(1 - 0.4 * doubt * (not blur.echoes)), softness * (1 - 0.5 * doubt)
+        blur, share = blur.scaled(1 - 0.4 * doubt * (not blur.has_zeros)), softness * (1 - 0.5 * doubt)
     if not share:
         return None
     if settings.method == "unsharp":

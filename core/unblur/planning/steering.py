@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
-from ..blur import Blur, Gaussian
-from ..measure.result import GIVEN_DOUBT, Estimate
-from ..measure.shapes.disc import Disc
-from ..measure.shapes.motion import SIZE_PER_LENGTH, Motion
-from ..measure.shapes.shake import Shake, centred
+from ..measure.result import GIVEN_ERROR, Estimate
 from ..options import Settings, check_kernel
 from ..pixels.tone import NEGATIVE
+from ..psf.base import Blur
+from ..psf.disc import Disc
+from ..psf.gaussian import Gaussian
+from ..psf.kernels import centred
+from ..psf.motion import SIZE_PER_LENGTH, Motion
+from ..psf.shake import Shake
 
 # A size this close to the measured one is the measured one, as a dialog has rounded it.
 _SAME_SIZE = 0.005, 0.051
@@ -26,7 +28,7 @@ def steered(found: Estimate, settings: Settings) -> tuple[Estimate, bool]:
     if settings.kernel is not None:
         blur = Shake(centred(check_kernel(settings.kernel)))
         blur = blur.scaled(size / blur.size) if size else blur
-        return _given(found, blur, GIVEN_DOUBT / 2), True
+        return _given(found, blur, GIVEN_ERROR / 2), True
     if settings.blur:
         return _given(found, settings.blur), True
     if not size:
@@ -40,8 +42,8 @@ def steered(found: Estimate, settings: Settings) -> tuple[Estimate, bool]:
     return _given(replace(found, confined=None) if blur.is_round else found, blur), True
 
 
-def _given(found: Estimate, blur: Blur, doubt: float = GIVEN_DOUBT) -> Estimate:
-    return replace(found, blur=blur, field=None, fringes=None, doubt=doubt, unexplained=False)
+def _given(found: Estimate, blur: Blur, model_error: float = GIVEN_ERROR) -> Estimate:
+    return replace(found, blur=blur, field=None, fringes=None, model_error=model_error, unexplained=False)
 
 
 def _of_size(shape: str, size: float, measured: Blur | None, angle: float | None) -> Blur:

@@ -1,14 +1,14 @@
 """What a plan says to people."""
 
-from ..blur import Blur
-from ..field import Field
 from ..measure.result import Estimate
-from ..measure.shapes.shake import Shake
 from ..passes.fringes import FringedPasses
 from ..passes.sharpen import SharpenPasses
 from ..passes.tiles import Passes
 from ..passes.unsharp import UnsharpPasses
 from ..passes.zoned import ZonedPasses
+from ..psf.base import Blur
+from ..psf.field import Field
+from ..psf.shake import Shake
 
 NO_EVIDENCE = "No evidence of blur: too little detail to measure"
 UNEXPLAINED = (

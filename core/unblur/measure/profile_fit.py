@@ -112,19 +112,19 @@ def _least_squares(
     residuals: Callable[[Array], Array], start: Array, rounds: int
 ) -> tuple[Array, float, float]:
     """Levenberg-Marquardt. Returns the parameters, the cost, and the standard error of log σ."""
-    parameters, current, damping = start, residuals(start), 1e-3
+    parameters, current, regularisation = start, residuals(start), 1e-3
     nudges = 1e-5 * np.eye(len(start))
     for _ in range(rounds):
         slopes = np.array([residuals(parameters + nudge) - current for nudge in nudges]) / 1e-5
         curvature = slopes @ slopes.T + 1e-2 * np.eye(len(start))
-        while damping < 1e4:
+        while regularisation < 1e4:
             trial = parameters - np.linalg.solve(
-                curvature + damping * np.diag(curvature.diagonal()), slopes @ current
+                curvature + regularisation * np.diag(curvature.diagonal()), slopes @ current
             )
             if np.sum((tried := residuals(trial)) ** 2) < np.sum(current**2):
-                parameters, current, damping = trial, tried, damping / 10
+                parameters, current, regularisation = trial, tried, regularisation / 10
                 break
-            damping *= 10
+            regularisation *= 10
         else:
             break
     return parameters, float(np.sum(current**2)), math.sqrt(abs(np.linalg.inv(curvature)[_SIGMA, _SIGMA]))

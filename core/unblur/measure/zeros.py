@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..fourier import backward, frequencies, kernel_spectrum
-from .spectrum import mean_power, transform
+from ..spectrum import mean_power, transform
 
 _MOST_CELLS = 7000
 # Hatching and type leave peaks, which count no further than this.
@@ -28,7 +28,7 @@ class _State(NamedTuple):
     share: Array  # of the subject in the power
 
 
-class Gaps:
+class Zeros:
     """Fits power = kernel² × a smooth subject + noise to square N×H×W patches, in logarithms."""
 
     def __init__(self, planes: Array, sigma: float) -> None:

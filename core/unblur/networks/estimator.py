@@ -1,7 +1,7 @@
-"""Read the blur and the noise from the patches' clues, with a small fitted network.
+"""The estimator, a small network that reads the blur and the noise from the patches' features.
 
 Each patch is read alone, and then the patches are weighed against one another, so that a date stamp or
-a soft background counts for little. `python -m unblur_lab.fit_reading` rebuilds the weights.
+a soft background counts for little.
 """
 
 import math
@@ -13,16 +13,16 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array, load_weights
-from .clues import Clues
+from .features import Features
 
-WEIGHTS = Path(__file__).with_name("reading.npz")
+WEIGHTS = Path(__file__).with_name("estimator.npz")
 OPTICS = ("sharp", "gaussian", "skirt", "disc", "motion", "shake", "enlarged")
 # The network's outputs for the picture, and for each patch. Sizes and noises are logarithms.
 SIGMA, DOUBT, UPRIGHT, SLANTED, SKIRT, LEVELS, BOOSTED, SURE, MISFIT, HALFTONE = range(10)
 OPTICS_AT, TONES_AT, OUTPUTS = slice(10, 17), slice(17, 20), 20
 PATCH_OUTPUTS = 4
-# Clues are held within this many standard deviations of those that were fitted on.
-CLUE_LIMIT = 5.0
+# Features are held within this many standard deviations of those that were fitted on.
+FEATURE_LIMIT = 5.0
 SKIRT_LIMIT = 0.7
 
 
@@ -54,14 +54,14 @@ class Reading:
         return min(self.optics["motion"] + self.optics["shake"], 1)
 
 
-def read_each(clues: Clues) -> PatchReadings:
+def read_each(features: Features) -> PatchReadings:
     weights = load_weights(WEIGHTS)
-    found = _mean_over_turns(each_patch(weights, _turned_rows(clues))[1])
+    found = _mean_over_turns(each_patch(weights, _turned_rows(features))[1])
     return PatchReadings(found[:, SIGMA], np.exp(found[:, DOUBT]), found[:, UPRIGHT] + 1j * found[:, SLANTED])
 
 
-def read_picture(clues: Clues) -> Reading:
-    found = _mean_over_turns(picture_outputs(load_weights(WEIGHTS), clues))
+def read_picture(features: Features) -> Reading:
+    found = _mean_over_turns(picture_outputs(load_weights(WEIGHTS), features))
     return Reading(
         sigma=math.exp(found[SIGMA]),
         stretch=complex(found[UPRIGHT], found[SLANTED]),
@@ -76,9 +76,9 @@ def read_picture(clues: Clues) -> Reading:
     )
 
 
-def picture_outputs(weights: Mapping[str, Array], clues: Clues) -> Array:
+def picture_outputs(weights: Mapping[str, Array], features: Features) -> Array:
     """What a network of this build makes of all the patches, with a row for each turn."""
-    hidden = each_patch(weights, _turned_rows(clues))[0]
+    hidden = each_patch(weights, _turned_rows(features))[0]
     return all_patches(weights, hidden, np.ones_like(hidden[..., :1]))
 
 
@@ -86,8 +86,8 @@ def picture_outputs(weights: Mapping[str, Array], clues: Clues) -> Array:
 
 
 def each_patch(weights: Mapping[str, Any], rows: Any) -> tuple[Any, Any]:
-    """What the network makes of each row of clues, and its outputs for that patch."""
-    hidden = _bent(_layer(weights, "clues", rows))
+    """What the network makes of each row of features, and its outputs for that patch."""
+    hidden = _bent(_layer(weights, "features", rows))
     hidden = hidden + _bent(_layer(weights, "patch", hidden))
     return hidden, _layer(weights, "patch outputs", _bent(_layer(weights, "patch head", hidden)))
 
@@ -118,11 +118,13 @@ def _bent(values: Any) -> Any:
 _TURNS = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]], np.float32)
 
 
-def _turned_rows(clues: Clues) -> Array:
-    """The clues as they would be with the patches transposed, mirrored or both. Four readings beat one."""
+def _turned_rows(features: Features) -> Array:
+    """The features as they would be with the patches transposed, mirrored or both. Four readings beat one."""
     weights = load_weights(WEIGHTS)
-    rows = np.stack([np.hstack([clues.even, a * clues.upright, b * clues.slanted]) for a, b in _TURNS])
-    return np.nan_to_num((rows - weights["mean"]) / weights["deviation"]).clip(-CLUE_LIMIT, CLUE_LIMIT)
+    rows = np.stack(
+        [np.hstack([features.even, a * features.upright, b * features.slanted]) for a, b in _TURNS]
+    )
+    return np.nan_to_num((rows - weights["mean"]) / weights["deviation"]).clip(-FEATURE_LIMIT, FEATURE_LIMIT)
 
 
 def _mean_over_turns(outputs: Array) -> Array:

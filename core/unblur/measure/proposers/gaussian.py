@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from ...blur import Gaussian
-from ..reading import Reading
+from ...networks.estimator import Reading
+from ...psf.gaussian import Gaussian
 
 _LEAST_SIGMA = 0.25
 # Axes whose σ differ by less than the first ratio count as equal; by more than the second, as read.

@@ -1,15 +1,13 @@
 """A free kernel, such as an unsteady hand draws. It is found coarse to fine, in turns with the picture."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, Turn, box_mean, resampling, singles
-from ...blur import OWN_SIGMA, SIZE_PER_SIGMA, Blur, less, softened
+from ...arrays import Array, box_mean, resampling, singles
 from ...fourier import backward, forward, quick_length
+from ...psf.kernels import centred, rescaled, softened
 from ..outlines import Outlines, Window, below_paper, slopes_of
 
 _ROUNDS, _GUESSED_LEVELS = 6, 2
@@ -28,80 +26,12 @@ _SEARCH = _Style(0, 0.006, 0.05)
 _POLISH = {False: _Style(0, 0.002, 0.04), True: _Style(0.8, 0.003, 0.05)}
 
 
-@dataclass(frozen=True, eq=False)
-class Shake(Blur):
-    """`trail` is square, with an odd side, and lacks a sharp picture's own blur."""
-
-    trail: Array
-    is_defocus: bool = False  # which no disc fitted
-
-    shape = "shake"
-    is_round = False
-
-    def weights(self, without: float) -> Array:
-        return softened(self.trail, less(OWN_SIGMA, without))
-
-    def size_along(self, angle: float) -> float:
-        """As for a Gaussian with the same spread."""
-        along = (self._points * np.exp(-1j * math.radians(angle))).real
-        return SIZE_PER_SIGMA * math.sqrt(max(float((self.trail * along**2).sum()), 0) + OWN_SIGMA**2)
-
-    def scaled(self, factor: float) -> "Shake":
-        if factor == 1:
-            return self
-        return replace(self, trail=rescaled(self.trail, factor, math.ceil(self.reach * factor) + 1))
-
-    def turned(self, turn: Turn) -> "Shake":
-        return replace(self, trail=turn.apply(self.trail))
-
-    @property
-    def direction(self) -> float:
-        return math.degrees(np.angle((self.trail * self._points**2).sum())) / 2 % 180
-
-    @cached_property
-    def length(self) -> float:
-        """The widest extent of the trail, in any direction."""
-        lit = self._points[self.trail >= 0.08 * self.trail.max()]
-        return float(np.ptp((lit[:, None] * np.exp(-1j * np.linspace(0, np.pi, 36))).real, axis=0).max()) + 1
-
-    @property
-    def thickness(self) -> float:
-        """The area that the trail covers, over its length."""
-        return float(1 / np.square(self.trail).sum() / self.length)
-
-    @property
-    def finest(self) -> float:
-        return OWN_SIGMA
-
-    @property
-    def _points(self) -> Array:
-        offsets = np.arange(len(self.trail)) - len(self.trail) // 2
-        return offsets - 1j * offsets[:, None]
-
-
-def centred(kernel: Array) -> Array:
-    """Square, of sum 1, no larger than need be, and with its centre of light on the middle pixel."""
-    rows, columns = np.nonzero(kernel)
-    weights = kernel[rows, columns] / kernel.sum()
-    rows, columns = (part - round(float(part @ weights)) for part in (rows, columns))
-    reach = int(np.abs(np.r_[rows, columns]).max())
-    result = np.zeros((2 * reach + 1,) * 2)
-    result[rows + reach, columns + reach] = weights
-    return result
-
-
 def unbroken_share(kernel: Array) -> float:
     """How much of the light hangs together with the brightest point, as all does on a hand's path."""
     lit, joined = box_mean(singles(kernel > 0.03 * kernel.max()), 1) > 0.05, kernel == kernel.max()
     while not np.array_equal(joined, grown := lit & (box_mean(singles(joined), 1) > 0.05)):
         joined = grown
     return float(kernel[joined].sum() / kernel[lit].sum())
-
-
-def rescaled(kernel: Array, factor: float, reach: int) -> Array:
-    matrix = resampling(len(kernel), 2 * reach + 1, 1 / factor, beyond=False)
-    kernel = matrix @ kernel @ matrix.T
-    return kernel / kernel.sum()
 
 
 def propose_shake(window: Window, reach: int, paper: float, guess: Array | None = None) -> Array:

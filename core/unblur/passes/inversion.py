@@ -1,8 +1,8 @@
-"""The sharpening passes of `auto`. Each offers a sharper picture, among which the threshold then chooses.
+"""The sharpening passes of `auto`. Each gives a sharper picture, and the fusion network blends them.
 
-Two are single passes, a mild and a bold one. The third repeats: it inverts the blur as far as the noise
-allows, keeps the slopes that stand out of the noise, and draws the next pass towards those. (This is
-ADMM on total variation.)
+Two are Wiener estimates, a mild and a bold one. The third repeats: it inverts the blur as far as the noise
+allows, keeps the slopes that stand out of the noise, and draws the next pass towards those. This is total
+variation (Rudin, Osher and Fatemi 1992), solved by ADMM (Wang, Yang, Yin and Zhang 2008).
 """
 
 from dataclasses import dataclass
@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..blur import Blur, kernel_response
 from ..fourier import backward, filtered, forward, frequencies, kernel_spectrum, roughness
 from ..grain import Peaks
+from ..psf.base import Blur
+from ..psf.kernels import kernel_response
 from .slopes import SlopeThreshold
 from .unknown import Unknown, completed
 
-# Dampings, relative to that of the repeated passes.
+# Regularisations, relative to that of the repeated passes.
 _MILD, _BOLD = 2.5, 0.12
 # How strongly a pass is drawn away from negative light, relative to the slopes.
 _BLACK_PULL = 0.7
@@ -26,7 +27,7 @@ _NOTCH_WIDTH = 0.03  # cycles a pixel
 _SHORT_KERNEL = 5.0  # σ
 
 
-class Offers(NamedTuple):
+class Deconvolved(NamedTuple):
     mild: Array
     bold: Array
     repeated: Array
@@ -35,15 +36,15 @@ class Offers(NamedTuple):
 
 @dataclass(frozen=True)
 class Inversion:
-    """`damping` holds back the frequencies that noise has drowned. Slopes below `slope` are noise."""
+    """`regularisation` holds back the frequencies that noise has drowned. Slopes below `slope` are noise."""
 
     blur: Blur
-    damping: float
+    regularisation: float
     slope: float
     count: int
     screen: Peaks
 
-    def offers(self, grey: Array, noise: Array, unknown: Unknown | None) -> Offers:
+    def deconvolve(self, grey: Array, noise: Array, unknown: Unknown | None) -> Deconvolved:
         """`grey` wraps round smoothly. `noise` scales `slope` for each pixel."""
         shape, filters = grey.shape, _filters(self, grey.shape)
         grey = completed(grey, unknown, filters.misfit) if unknown else grey
@@ -57,21 +58,21 @@ class Inversion:
         if self.screen:
             spared = grey - backward(spectrum, shape)
             mild, bold, repeated = mild + spared, bold + spared, repeated + spared
-        return Offers(mild, bold, repeated, residual)
+        return Deconvolved(mild, bold, repeated, residual)
 
     def without_screen(self, planes: Array) -> Array:
         return filtered(planes, _filters(self, planes.shape[1:]).notches)
 
     def mask(self, down: Array, across: Array, caution: float = 1.0) -> Array:
-        """What one pass adds to each frequency, before any threshold. `caution` scales the damping."""
-        blur, damped = kernel_response(self.blur.kernel, down, across), caution * self.damping
+        """What one pass adds to each frequency, before the fusion. `caution` scales the regularisation."""
+        blur, damped = kernel_response(self.blur.kernel, down, across), caution * self.regularisation
         mask = (1 - blur) * blur.conj() / (np.abs(blur) ** 2 + damped * roughness(down, across))
         return mask * _notches(self.screen, down, across)
 
     def misfit(self, power: Array, down: Array, across: Array) -> Array:
         """The share of each frequency that one pass leaves unexplained. `power` is the blur's."""
-        # A long kernel has its gaps at low frequencies, where the damping alone would hardly show them.
-        damped = self.damping * max(self.blur.widest / _SHORT_KERNEL, 1) ** 2 * roughness(down, across)
+        # A long kernel has zeros at low frequencies, which the regularisation alone would hardly show.
+        damped = self.regularisation * max(self.blur.widest / _SHORT_KERNEL, 1) ** 2 * roughness(down, across)
         return damped / (power + damped)
 
     def _repeated(self, spectrum: Array, sharp: Array, noise: Array, filters: "_Filters") -> Array:
@@ -109,16 +110,16 @@ class _Filters(NamedTuple):
 def _filters(inversion: Inversion, shape: tuple[int, int]) -> _Filters:
     down, across = frequencies(shape)
     blur, notches = kernel_spectrum(inversion.blur.kernel, shape), _notches(inversion.screen, down, across)
-    power, damped = np.abs(blur) ** 2, np.float32(inversion.damping * roughness(down, across))
-    total = power + damped + inversion.damping * _BLACK_PULL
+    power, damped = np.abs(blur) ** 2, np.float32(inversion.regularisation * roughness(down, across))
+    total = power + damped + inversion.regularisation * _BLACK_PULL
     responses = (
         notches if inversion.screen else np.ones(1),
         blur,
-        inversion.misfit(power, down, across) if inversion.blur.echoes else np.zeros(1),
+        inversion.misfit(power, down, across) if inversion.blur.has_zeros else np.zeros(1),
         blur.conj() / (power + _MILD * damped),
         blur.conj() / (power + _BOLD * damped),
         blur.conj() / total,
-        inversion.damping / total,
+        inversion.regularisation / total,
     )
     return _Filters(*(response.astype(np.complex64) for response in responses))
 

@@ -1,4 +1,4 @@
-"""The evidence on generated scans beside their right answers, for `fit_threshold.py`.
+"""The evidence on generated scans beside their right answers, for `fit_fusion.py`.
 
 Each scan is measured and planned as a user's would be, so the errors are those that Unblur really makes.
 """
@@ -10,9 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from unblur.arrays import Array, Box, Turn, box_mean, clipped
-from unblur.blur import Blur
 from unblur.measure.region import measure_in
-from unblur.measure.result import FIELD_DOUBT, Estimate
+from unblur.measure.result import FIELD_ERROR, Estimate
 from unblur.options import Settings
 from unblur.passes.auto import AutoPasses
 from unblur.passes.cells import folded
@@ -22,6 +21,7 @@ from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
 from unblur.pixels.tone import LIGHT
 from unblur.planning.plan import make_plan
+from unblur.psf.base import Blur
 
 from .answers import true_response, true_sigmas
 from .recording import to_levels, to_light
@@ -47,7 +47,7 @@ def all_cases(folder: Path, seed: int, scenes: int) -> list[Case]:
 
 
 def _stored_cases(folder: Path, seed: int, number: int) -> list[Path]:
-    paths = [folder / f"threshold-{seed}-{number}-{scan}.npz" for scan in range(_SCANS_PER_SCENE)]
+    paths = [folder / f"fusion-{seed}-{number}-{scan}.npz" for scan in range(_SCANS_PER_SCENE)]
     for scan, path in enumerate(paths):
         if not path.exists():
             random = np.random.default_rng([seed, 2, number, scan])
@@ -60,7 +60,7 @@ def _stored_cases(folder: Path, seed: int, number: int) -> list[Path]:
 
 
 def any_case(random: Random, scene: Array) -> Case | None:
-    """None where the threshold would have nothing to do."""
+    """None where the fusion network would have nothing to do."""
     return _case_of(random, *_measured_scan(random, scene))
 
 
@@ -72,7 +72,9 @@ def _measured_scan(random: Random, scene: Array) -> tuple[Scan, Estimate, Settin
     found = measure_in(Picture.of(scan.pixels, SRGB), None, settings.hints)
     if found.blur and found.shape == "gaussian" and random.random() < _IN_A_FIELD:
         # A scene is too small for a field, so these get a field's errors by chance.
-        found = replace(found, blur=found.blur.scaled(np.exp(random.normal(0, 0.09))), doubt=FIELD_DOUBT)
+        found = replace(
+            found, blur=found.blur.scaled(np.exp(random.normal(0, 0.09))), model_error=FIELD_ERROR
+        )
     return scan, found, settings
 
 
@@ -98,7 +100,7 @@ def _case_of(random: Random, scan: Scan, estimate: Estimate, settings: Settings)
     light, target = light[(..., *box.within(tile))], passes.tone.mixed(target)
     free, case = ~clipped(light), {name: part[cells] for name, part in parts.items()}
     if colour and passes.tone.power == LIGHT:
-        case |= {"mixed": _folded(light), "tint": _folded(tints(light)), "colour": colour.offers[cells]}
+        case |= {"mixed": _folded(light), "tint": _folded(tints(light)), "colour": colour.changes[cells]}
     else:
         free, target = free.min(0, keepdims=True), target.mean(0, keepdims=True)
     case |= {"busy": busy, "free": _folded(free), "target": _folded(passes.tone.seen(target))}

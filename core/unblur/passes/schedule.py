@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..blur import Blur
-from ..measure.result import GIVEN_DOUBT, Estimate
-from ..passes.auto import AutoPasses
-from ..passes.offers import Inversion
-from ..passes.reduced import ReducedPasses
-from ..passes.tiles import Passes
+from ..measure.result import GIVEN_ERROR, Estimate
+from ..psf.base import Blur
+from .auto import AutoPasses
+from .inversion import Inversion
+from .reduced import ReducedPasses
+from .tiles import Passes
 
 # A blur that echoes needs more passes to calm its echoes.
 DEFAULT_PASSES, ECHOING_PASSES = 4, 8
@@ -18,33 +18,33 @@ DEFAULT_PASSES, ECHOING_PASSES = 4, 8
 _LEAST_REDUCED_SIGMA, _LONGEST_REACH = 2.2, 64
 # The settings for a usual picture, whose noise is this share of its contrast. Others scale from these.
 _USUAL_NOISE, _USUAL_SIGMA = 0.03, 1.6
-_DAMPING = 0.003
+_REGULARISATION = 0.003
 _SLOPE = 0.25  # of the contrast
 # Even a noiseless picture departs from the model of its blur by about this share of its contrast.
 _MODEL_ERROR = 0.008
 _SHAKE_LEAN, _KERNEL_LEAN, _FIELD_LEAN = 0.75, 0.4, 0.35
 _DOUBTFUL_SHAKE = (0.12, 0.165)
 # A real blur that is wide enough to be reduced varies with depth, or with the camera's roll.
-_REDUCED_DOUBT = 2.0
+_REDUCED_ERROR = 2.0
 # The share of a Gaussian to undo where too much costs more than too little.
 _CAUTIOUS = 0.96
 
 
 def auto_passes(blur: Blur, found: Estimate, passes: int) -> Passes:
     factor = max(
-        int(blur.finest / _LEAST_REDUCED_SIGMA), math.ceil(blur.reach / _LONGEST_REACH) * blur.echoes
+        int(blur.finest / _LEAST_REDUCED_SIGMA), math.ceil(blur.reach / _LONGEST_REACH) * blur.has_zeros
     )
-    if not blur.echoes:
+    if not blur.has_zeros:
         blur = blur.scaled(_CAUTIOUS if factor > 1 else _share_to_undo(blur, found))
     if factor < 2:
         return _at_full_size(blur, found, passes)
     screen = tuple(
         (y * factor, x * factor) for y, x in found.grain.screen if max(abs(y), abs(x)) * factor < 0.5
     )
-    if not blur.echoes:
-        found = replace(found, doubt=_REDUCED_DOUBT * found.doubt)
+    if not blur.has_zeros:
+        found = replace(found, model_error=_REDUCED_ERROR * found.model_error)
     elif _is_measured_shake(blur, found):
-        found = replace(found, doubt=max(found.doubt, _DOUBTFUL_SHAKE[1]))
+        found = replace(found, model_error=max(found.model_error, _DOUBTFUL_SHAKE[1]))
     # Reducing averages the noise.
     grain = replace(
         found.grain, boosted=found.grain.boosted / factor, levels=found.noise / factor, screen=screen
@@ -66,27 +66,27 @@ def _at_full_size(blur: Blur, found: Estimate, passes: int) -> AutoPasses:
     grain = found.grain
     mixed_noise = grain.boosted * float(found.tone.per_lightness(np.array(grain.brightness)))
     # An error in a kernel that echoes weighs like noise.
-    model_error = found.doubt**2 * 6 if blur.echoes else 0
-    noise = math.hypot(mixed_noise / grain.contrast, _MODEL_ERROR, model_error) / _USUAL_NOISE
+    kernel_noise = found.model_error**2 * 6 if blur.has_zeros else 0
+    noise = math.hypot(mixed_noise / grain.contrast, _MODEL_ERROR, kernel_noise) / _USUAL_NOISE
     noise, sigma = min(noise, 100), max(blur.sigma if blur.is_round else _USUAL_SIGMA, 0.8) / _USUAL_SIGMA
     inversion = Inversion(
         blur,
-        damping=_DAMPING * noise**0.8 / sigma**0.7,
+        regularisation=_REGULARISATION * noise**0.8 / sigma**0.7,
         slope=_SLOPE * grain.contrast * noise**0.45 / sigma**0.3,
-        count=passes or (ECHOING_PASSES if blur.echoes else DEFAULT_PASSES),
+        count=passes or (ECHOING_PASSES if blur.has_zeros else DEFAULT_PASSES),
         screen=grain.screen,
     )
-    return AutoPasses(inversion, grain, found.tone, found.doubt, found.turn, _lean(blur, found))
+    return AutoPasses(inversion, grain, found.tone, found.model_error, found.turn, _lean(blur, found))
 
 
 def _lean(blur: Blur, found: Estimate) -> float:
-    """The threshold met few exact kernels and no true fields, and trusts those too little."""
+    """The fusion network met few exact kernels and no true fields, and trusts those too little."""
     if _is_measured_shake(blur, found):
-        return float(np.interp(found.doubt, _DOUBTFUL_SHAKE, (_SHAKE_LEAN, 0)))
+        return float(np.interp(found.model_error, _DOUBTFUL_SHAKE, (_SHAKE_LEAN, 0)))
     if blur.shape == "shake":
         return _KERNEL_LEAN
     return _FIELD_LEAN if found.field and not found.field.is_defocus else 0.0
 
 
 def _is_measured_shake(blur: Blur, found: Estimate) -> bool:
-    return blur.shape == "shake" and found.doubt > GIVEN_DOUBT
+    return blur.shape == "shake" and found.model_error > GIVEN_ERROR

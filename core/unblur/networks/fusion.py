@@ -1,7 +1,6 @@
-"""The learned threshold, which decides for each pixel how far each pass is trusted.
+"""The fusion network, which decides for each pixel how far each pass is trusted.
 
-A small network gives only the shares of a blend, so all detail comes from the passes.
-`python -m unblur_lab.fit_threshold` rebuilds its weights.
+It gives only the shares of a blend, so all detail comes from the passes.
 
 Inside it, arrays are rows × values × columns. A 3×3 layer moves what it finds one column to the left,
 and leaves rubbish at the right, so that rows keep a length at which matrix products are quick.
@@ -13,9 +12,10 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from ..arrays import Array, load_weights
-from .evidence import STEPS
 
-WEIGHTS = Path(__file__).with_name("threshold.npz")
+WEIGHTS = Path(__file__).with_name("fusion.npz")
+# Towards the two Wiener estimates, the TV estimate, the residual, and the darkest and the lightest nearby.
+STEPS = 6
 SHARES = 4 * STEPS + 2
 # The network loses this many cells at each side.
 MARGIN = 6

@@ -1,26 +1,26 @@
-"""Fit the network that reads the blur from the clues: python -m unblur_lab.fit_reading"""
+"""Fit the network that reads the blur from the features: python -m unblur_lab.fit_estimator"""
 
 import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
 
-from unblur.blur import SKIRT_SPREAD, core_variance
-from unblur.measure import reading
-from unblur.measure.reading import all_patches, each_patch
+from unblur.networks import estimator
+from unblur.networks.estimator import all_patches, each_patch
+from unblur.psf.gaussian import SKIRT_SPREAD, core_variance
 
 from .answers import ANGLES, FREQUENCIES, true_sigmas
+from .estimator_cases import PATCHES, Case, all_cases
 from .fitting import Weights, descend, fit_arguments, save_weights
-from .reading_cases import PATCHES, Case, all_cases
 
 SCENES, TURNS, JITTER = 1500, 2200, 0.15
 _WIDTH, _BATCH = 128, 96
 _FREQUENCIES, _ANGLES = torch.tensor(FREQUENCIES).float(), torch.tensor(ANGLES).float()
 _WAVES = torch.stack([torch.cos(2 * _ANGLES), torch.sin(2 * _ANGLES)])
-_SKIRTS = np.linspace(-reading.SKIRT_LIMIT, reading.SKIRT_LIMIT, 50)
+_SKIRTS = np.linspace(-estimator.SKIRT_LIMIT, estimator.SKIRT_LIMIT, 50)
 _CORE_POLYNOMIAL = np.polyfit(_SKIRTS, np.log(core_variance(_SKIRTS)), 7).tolist()
 # No Gaussian is right for a camera that moved, so those scans count less.
-_OPTICS_WEIGHTS = torch.tensor([{"motion": 0.3, "shake": 0.3}.get(name, 1.0) for name in reading.OPTICS])
+_OPTICS_WEIGHTS = torch.tensor([{"motion": 0.3, "shake": 0.3}.get(name, 1.0) for name in estimator.OPTICS])
 Batch = dict[str, Tensor]
 
 
@@ -28,7 +28,7 @@ def main() -> None:
     arguments = fit_arguments(__doc__, scenes=SCENES, turns=TURNS, steps=4500)
     cases = as_tensors(all_cases(arguments.folder, arguments.seed, arguments.scenes, arguments.turns))
     scaling = _scaling(cases)
-    weights = new_weights(len(scaling["mean"]), _WIDTH, reading.PATCH_OUTPUTS, reading.OUTPUTS)
+    weights = new_weights(len(scaling["mean"]), _WIDTH, estimator.PATCH_OUTPUTS, estimator.OUTPUTS)
     held_out = cases["scene"] % 10 == 0
     fitted = torch.nonzero(~held_out)[:, 0]
 
@@ -40,13 +40,13 @@ def main() -> None:
     with torch.no_grad():
         batch = turned_batch(cases, torch.nonzero(held_out)[:, 0], scaling, least=PATCHES)
         outputs = all_patches(weights, each_patch(weights, batch["rows"])[0], batch["present"])
-        error = (outputs[:, reading.SIGMA] - batch["log sigma"]).abs()
-        _calibrate_confidence(weights, outputs[:, reading.SURE], error < 0.15)
-        for number, name in enumerate(reading.OPTICS):
+        error = (outputs[:, estimator.SIGMA] - batch["log sigma"]).abs()
+        _calibrate_confidence(weights, outputs[:, estimator.SURE], error < 0.15)
+        for number, name in enumerate(estimator.OPTICS):
             own = batch["optics"] == number
-            named = (outputs[own, reading.OPTICS_AT].argmax(1) == number).float().mean()
+            named = (outputs[own, estimator.OPTICS_AT].argmax(1) == number).float().mean()
             print(f"Held out, {name}: R off by {error[own].median():.1%} at the median; {named:.0%} named")
-    save_weights(reading.WEIGHTS, weights | scaling)
+    save_weights(estimator.WEIGHTS, weights | scaling)
 
 
 def as_tensors(cases: Case) -> Batch:
@@ -62,9 +62,9 @@ def _scaling(cases: Batch) -> Weights:
     return {"mean": mean.half().float(), "deviation": deviation.half().float()}
 
 
-def new_weights(clues: int, width: int, patch_outputs: int, outputs: int) -> Weights:
+def new_weights(features: int, width: int, patch_outputs: int, outputs: int) -> Weights:
     shapes = dict.fromkeys(("patch", "own", "others", "first", "second"), (width, width)) | {
-        "clues": (clues, width),
+        "features": (features, width),
         "patch head": (width, width // 2),
         "patch outputs": (width // 2, patch_outputs),
         "first vote": (width, 1),
@@ -82,7 +82,7 @@ def turned_batch(cases: Batch, chosen: Tensor, scaling: Weights, least: int) -> 
     upright, slanted = torch.randint(2, (2, count, 1, 1)) * 2 - 1
     rows = torch.cat([batch["even"], batch["upright"] * upright, batch["slanted"] * slanted], 2).float()
     batch["rows"] = ((rows - scaling["mean"]) / scaling["deviation"]).clip(
-        -reading.CLUE_LIMIT, reading.CLUE_LIMIT
+        -estimator.FEATURE_LIMIT, estimator.FEATURE_LIMIT
     )
     directions = (torch.arange(8) * (upright * slanted)[:, 0] + 2 * (1 - upright[:, 0])) % 8
     real = torch.arange(PATCHES) < batch["count"][:, None]
@@ -108,25 +108,27 @@ def _loss(weights: Weights, batch: Batch) -> Tensor:
     misfit = (
         ((response - truth) / ((response + truth).detach() / 2 + 0.15)).square().mean((1, 2)).add(1e-5).sqrt()
     )
-    size_error = outputs[:, reading.SIGMA] - batch["log sigma"]
+    size_error = outputs[:, estimator.SIGMA] - batch["log sigma"]
     # Hopeless scans would otherwise drown out those that can be read well.
-    blur = torch.log(misfit + 0.03) + 0.3 * _surprise(size_error, outputs[:, reading.DOUBT])
+    blur = torch.log(misfit + 0.03) + 0.3 * _surprise(size_error, outputs[:, estimator.DOUBT])
     tones = torch.stack([(batch["power"] - 0.45) / 0.55, batch["power"] < 0], 1).clip(0, 1)
     tones = torch.stack([tones[:, 0], 1 - tones.sum(1), tones[:, 1]], 1)
     chance = functional.binary_cross_entropy_with_logits
-    patch_stretch = patches[..., [reading.UPRIGHT, reading.SLANTED]] - batch["patch sigmas"] @ _WAVES.T / 4
-    patch_error = patches[..., reading.SIGMA] - batch["patch sigmas"].mean(2)
-    per_patch = _surprise(patch_error, patches[..., reading.DOUBT]) + 2 * patch_stretch.abs().sum(2)
+    patch_stretch = (
+        patches[..., [estimator.UPRIGHT, estimator.SLANTED]] - batch["patch sigmas"] @ _WAVES.T / 4
+    )
+    patch_error = patches[..., estimator.SIGMA] - batch["patch sigmas"].mean(2)
+    per_patch = _surprise(patch_error, patches[..., estimator.DOUBT]) + 2 * patch_stretch.abs().sum(2)
     return (
         (blur * _OPTICS_WEIGHTS[batch["optics"]]).mean()
         + 0.4 * (per_patch * batch["real"]).mean()
-        + 0.7 * (outputs[:, reading.LEVELS] - batch["levels"].clip(0.1).log()).abs().mean()
-        + 1.0 * (outputs[:, reading.BOOSTED] - batch["boosted"].clip(0.1).log()).abs().mean()
-        + 0.2 * (outputs[:, reading.MISFIT] - misfit.detach().log()).square().mean()
-        + 0.3 * chance(outputs[:, reading.SURE], (size_error.abs() < 0.15).float())
-        + 0.3 * chance(outputs[:, reading.HALFTONE], batch["halftone"].float())
-        + 0.4 * functional.cross_entropy(outputs[:, reading.OPTICS_AT], batch["optics"])
-        + 0.5 * functional.cross_entropy(outputs[:, reading.TONES_AT], tones)
+        + 0.7 * (outputs[:, estimator.LEVELS] - batch["levels"].clip(0.1).log()).abs().mean()
+        + 1.0 * (outputs[:, estimator.BOOSTED] - batch["boosted"].clip(0.1).log()).abs().mean()
+        + 0.2 * (outputs[:, estimator.MISFIT] - misfit.detach().log()).square().mean()
+        + 0.3 * chance(outputs[:, estimator.SURE], (size_error.abs() < 0.15).float())
+        + 0.3 * chance(outputs[:, estimator.HALFTONE], batch["halftone"].float())
+        + 0.4 * functional.cross_entropy(outputs[:, estimator.OPTICS_AT], batch["optics"])
+        + 0.5 * functional.cross_entropy(outputs[:, estimator.TONES_AT], tones)
     )
 
 
@@ -137,12 +139,12 @@ def _surprise(error: Tensor, log_doubt: Tensor) -> Tensor:
 
 def _response(outputs: Tensor) -> Tensor:
     """Of the Gaussian that the outputs describe, in each direction."""
-    stretch = outputs[:, [reading.UPRIGHT, reading.SLANTED]]
+    stretch = outputs[:, [estimator.UPRIGHT, estimator.SLANTED]]
     amount = (stretch.square().sum(1, keepdim=True) + 1e-8).sqrt()
     shape = torch.cosh(2 * amount) + torch.sinh(2 * amount) / amount * (stretch @ _WAVES)
-    skirt = reading.SKIRT_LIMIT * torch.tanh(outputs[:, reading.SKIRT, None])
+    skirt = estimator.SKIRT_LIMIT * torch.tanh(outputs[:, estimator.SKIRT, None])
     core = sum(factor * skirt**power for power, factor in enumerate(reversed(_CORE_POLYNOMIAL)))
-    variance = shape * torch.exp(2 * outputs[:, reading.SIGMA, None] + core)
+    variance = shape * torch.exp(2 * outputs[:, estimator.SIGMA, None] + core)
     fall = (2 * torch.pi**2 * variance[..., None] * _FREQUENCIES**2).clip(max=8)
     return torch.lerp(torch.exp(-fall), torch.exp(-SKIRT_SPREAD * fall), skirt[..., None])
 
@@ -154,8 +156,10 @@ def _calibrate_confidence(weights: Weights, odds: Tensor, right: Tensor) -> None
         chance = torch.sigmoid(terms @ factors)
         curvature = terms.T @ (terms * (chance * (1 - chance))[:, None])
         factors += torch.linalg.solve(curvature, terms.T @ (right.float() - chance))
-    weights["outputs"][:, reading.SURE] *= factors[0]
-    weights["outputs bias"][reading.SURE] = weights["outputs bias"][reading.SURE] * factors[0] + factors[1]
+    weights["outputs"][:, estimator.SURE] *= factors[0]
+    weights["outputs bias"][estimator.SURE] = (
+        weights["outputs bias"][estimator.SURE] * factors[0] + factors[1]
+    )
 
 
 if __name__ == "__main__":

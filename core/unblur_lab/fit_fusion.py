@@ -1,4 +1,4 @@
-"""Fit the threshold of `auto`: python -m unblur_lab.fit_threshold. Fit the reading first."""
+"""Fit the threshold of `auto`: python -m unblur_lab.fit_fusion. Fit the reading first."""
 
 import numpy as np
 import torch
@@ -6,12 +6,12 @@ from torch import Tensor
 from torch.nn import functional
 
 from unblur.arrays import Array
-from unblur.passes import threshold
-from unblur.passes.evidence import SIGNS, STEPS
-from unblur.passes.threshold import MARGIN, SHARES
+from unblur.networks import fusion
+from unblur.networks.fusion import MARGIN, SHARES, STEPS
+from unblur.passes.evidence import SIGNS
 
 from .fitting import Weights, descend, fit_arguments, save_weights
-from .threshold_cases import SIDE, Case, all_cases
+from .fusion_cases import SIDE, Case, all_cases
 
 _FINE, _COARSE, _HIDDEN = 24, 32, 32
 _CROP, _GREY, _COLOURED = 48, 11, 3  # cells, and crops in a batch
@@ -23,7 +23,7 @@ Batch = dict[str, Tensor]
 def main() -> None:
     arguments = fit_arguments(__doc__, scenes=900, steps=28000)
     cases = all_cases(arguments.folder, arguments.seed, arguments.scenes)
-    save_weights(threshold.WEIGHTS, fitted(cases, arguments.seed, arguments.steps))
+    save_weights(fusion.WEIGHTS, fitted(cases, arguments.seed, arguments.steps))
 
 
 def fitted(cases: list[Case], seed: int, steps: int) -> Weights:
@@ -58,16 +58,16 @@ def new_weights(facts: int) -> Weights:
     weights = {name: torch.randn(shape) * shape[1] ** -0.5 for name, shape in shapes.items()}
     weights["out"] *= 0.05
     weights |= {f"{name} bias": torch.zeros(shape[0]) for name, shape in shapes.items()}
-    return weights | {f"{name} facts": torch.zeros(shapes[name][0], _HIDDEN) for name in threshold.INFORMED}
+    return weights | {f"{name} facts": torch.zeros(shapes[name][0], _HIDDEN) for name in fusion.INFORMED}
 
 
 def shares(weights: Weights, signs: Tensor, facts: Tensor) -> Tensor:
-    """As `threshold.shares`, for crops × rows × columns × values, which is quicker here."""
+    """As `fusion.shares`, for crops × rows × columns × values, which is quicker here."""
     hidden = torch.relu(facts @ weights["facts"].T + weights["facts bias"])
 
     def alone(name: str, values: Tensor) -> Tensor:
         bias = weights[f"{name} bias"] + (
-            hidden @ weights[f"{name} facts"].T if name in threshold.INFORMED else 0
+            hidden @ weights[f"{name} facts"].T if name in fusion.INFORMED else 0
         )
         bias, matrix = bias.unsqueeze(-2), weights[name].T.expand(len(values), -1, -1)
         found = torch.baddbmm(bias, values.flatten(1, 2), matrix)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, Turn
-from .blur import Gaussian
+from ..arrays import Array, Turn
+from .gaussian import Gaussian
 
 # Zones differ by this ratio of σ, or by this many degrees, and fade into one another.
 _STEP, _SECTOR = 1.17, 22.5

@@ -1,4 +1,4 @@
-"""The clues of generated scans beside their right answers, for `fit_reading.py`."""
+"""The features of generated scans beside their right answers, for `fit_estimator.py`."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from unblur.arrays import Array, singles
-from unblur.measure.clues import SIDE, gather_clues
-from unblur.measure.reading import OPTICS
+from unblur.networks.estimator import OPTICS
+from unblur.networks.features import SIDE, gather_features
 from unblur.pixels.tone import to_lightness
 
 from .answers import boosted_noise, true_response, true_sigmas
@@ -68,10 +68,10 @@ def scan_case(random: Random, scan: Scan, binning: int) -> Case:
     if random.random() < 0.06:
         height, width = np.minimum(random.integers(24, 170, 2), SIDE)
         boxes = [np.s_[..., 60 : 60 + height, 60 : 60 + width]]
-    clues = gather_clues(np.stack([light[box] for box in boxes]))
+    features = gather_features(np.stack([light[box] for box in boxes]))
     depth = scan.depth[::binning, ::binning] / binning
     padded = np.arange(PATCHES) % len(boxes)
-    return {name: part[padded].astype(np.float16) for name, part in clues._asdict().items()} | {
+    return {name: part[padded].astype(np.float16) for name, part in features._asdict().items()} | {
         "count": np.array(len(boxes)),
         "response": response.astype(np.float32),
         "depth": singles([np.percentile(depth[box][::4, ::4], 20) for box in boxes])[padded],

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Array
-from ..fourier import forward
+from .arrays import Array
+from .fourier import forward
 
 
 def window(length: int) -> Array:

@@ -1,6 +1,6 @@
-"""Statistics of each patch, from which `reading.py` reads its blur and noise.
+"""Statistics of each patch, from which `estimator.py` reads its blur and noise.
 
-A spectrum alone cannot tell a blur from a soft subject, or dust from detail. So the clues also say how
+A spectrum alone cannot tell a blur from a soft subject, or dust from detail. So the features also say how
 the steepest slopes fall as blur is added, and how sparse each band is.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Array, singles
 from ..fourier import frequencies
 from ..pixels.tone import to_lightness
-from .spectrum import transform
+from ..spectrum import transform
 
 SIDE = 128
 _SCALES = (0.55, 0.85, 1.3, 2.0, 3.2, 5.2)  # σ
@@ -21,7 +21,7 @@ _SAMPLES, _BLOCK = 60, 6
 _TINY = np.float32(1e-12)
 
 
-class Clues(NamedTuple):
+class Features(NamedTuple):
     """A row for each patch.
 
     even: stay the same when the patch is mirrored or transposed.
@@ -33,11 +33,11 @@ class Clues(NamedTuple):
     upright: Array
     slanted: Array
 
-    def of(self, patches: Array | slice) -> "Clues":
-        return Clues(*(part[patches] for part in self))
+    def of(self, patches: Array | slice) -> "Features":
+        return Features(*(part[patches] for part in self))
 
 
-def gather_clues(light: Array) -> Clues:
+def gather_features(light: Array) -> Features:
     """`light` is N×C×H×W, from 0 to about 1. Patches smaller than SIDE are mirrored up to it."""
     share = light.shape[2] * light.shape[3] / SIDE**2
     if share < 1:
@@ -48,12 +48,12 @@ def gather_clues(light: Array) -> Clues:
     overall = np.c_[
         np.full(len(light), share),
         np.abs(axes.sum(1)),
-        _overall_clues(lightness, seen),
+        _overall_features(lightness, seen),
         np.log(plane.std((1, 2)) + 1e-5),
     ]
-    parts = [_spectrum_clues(plane), _slope_clues(plane), _slope_clues(seen)]
+    parts = [_spectrum_features(plane), _slope_features(plane), _slope_features(seen)]
     even, upright, slanted = (np.hstack(group) for group in zip(*parts, strict=True))
-    return Clues(*(part.astype(np.float32) for part in (np.hstack([overall, even]), upright, slanted)))
+    return Features(*(part.astype(np.float32) for part in (np.hstack([overall, even]), upright, slanted)))
 
 
 def main_colours(patches: Array) -> Array:
@@ -72,7 +72,7 @@ def main_colours(patches: Array) -> Array:
     return (axes * np.where(axes.sum(1, keepdims=True) < 0, -1, 1)).astype(np.float32)
 
 
-def _overall_clues(lightness: Array, seen: Array) -> Array:
+def _overall_features(lightness: Array, seen: Array) -> Array:
     finest = np.diff(np.diff(lightness[..., 3:-3, 3:-3], 2, -1), 2, -2)
     shared = np.square(finest.mean(1)).reshape(-1, 10, 12, 10, 12).mean((2, 4)).reshape(len(seen), -1)
     single = np.square(finest).mean(1).reshape(-1, 10, 12, 10, 12).mean((2, 4)).reshape(len(seen), -1)
@@ -99,7 +99,7 @@ def _blockiness(planes: Array) -> Array:
     return np.log(found)
 
 
-def _spectrum_clues(planes: Array) -> Clues:
+def _spectrum_features(planes: Array) -> Features:
     """The logarithm of power in rings: its mean, its spread, and how it goes round the ring."""
     spectra = transform(planes)
     power = (spectra.real**2 + spectra.imag**2).reshape(len(planes), -1)
@@ -109,7 +109,7 @@ def _spectrum_clues(planes: Array) -> Clues:
     spread = np.sqrt(np.maximum((logs * logs) @ weights[0] - mean**2, 0))
     peaked = np.log(power @ weights[0] + 1e-8) - mean
     even = [mean[:, ::3], np.diff(mean), spread, peaked, cross, np.hypot(cross, twisted)]
-    return Clues(np.hstack([*even, np.hypot(upright, slanted)]), upright, slanted)
+    return Features(np.hstack([*even, np.hypot(upright, slanted)]), upright, slanted)
 
 
 @cache
@@ -124,7 +124,7 @@ def _ring_weights() -> Array:
     return singles([ring, *(ring * (wave - (ring * wave).sum(0)) for wave in waves)])
 
 
-def _slope_clues(planes: Array) -> Clues:
+def _slope_features(planes: Array) -> Features:
     """At each scale: the slopes in four directions, and the curvature."""
     count = len(planes)
     planes = planes - planes.mean((1, 2), keepdims=True)
@@ -161,7 +161,7 @@ def _slope_clues(planes: Array) -> Clues:
     upright, slanted = (
         np.concatenate([part[:, 2:3], np.diff(part, axis=1)], 1) for part in (upright, slanted)
     )
-    return Clues(
+    return Features(
         np.hstack([np.transpose(even), *(group.reshape(count, -1) for group in groups)]),
         upright.reshape(count, -1),
         slanted.reshape(count, -1),

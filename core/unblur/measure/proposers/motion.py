@@ -1,0 +1,38 @@
+"""Propose a straight streak, from the dark stripes that it leaves in the spectrum."""
+
+import cmath
+import math
+
+import numpy as np
+
+from ...arrays import Array
+from ...psf.motion import SIZE_PER_LENGTH, Motion, streak_kernel
+from ..zeros import Fit, Zeros
+from .disc import trusted_softness
+
+_SHORTEST = 3.5
+
+
+def propose_motion(zeros: Zeros, angle: float | None = None, size: float | None = None) -> tuple[Motion, Fit]:
+    """The best streak, with whatever of the two is given."""
+    length = size and size / SIZE_PER_LENGTH
+    offsets = np.arange(zeros.side) - zeros.side // 2
+    ends = offsets - 1j * offsets[:, None]
+    likely = (np.abs(ends) >= _SHORTEST) & (np.abs(ends) < zeros.side / 3) & (ends.imag >= 0)
+    if angle is not None:
+        likely &= np.abs((ends * cmath.rect(1, -math.radians(angle))).imag) < 0.75
+    if length and (near := likely & (np.abs(np.abs(ends) / length - 1) < 0.15)).any():
+        likely = near
+    dips = ends[likely][np.argsort((zeros.cepstrum * np.abs(ends) ** 0.3)[likely])]
+    starts = [end for number, end in enumerate(dips[:12]) if np.all(np.abs(dips[:number] - end) > 2)][:4]
+    starts = starts or [complex(_SHORTEST)]
+
+    def allowed(at: Array) -> complex:
+        travel, radians = cmath.polar(complex(*at))
+        return cmath.rect(length or travel, radians if angle is None else math.radians(angle))
+
+    found, fit = zeros.best(
+        lambda at: streak_kernel(allowed(at)), [np.r_[z.real, z.imag] for z in starts], 0.5
+    )
+    travel, radians = cmath.polar(allowed(found))
+    return Motion(travel, math.degrees(radians) % 180, trusted_softness(fit)), fit
