@@ -73,7 +73,7 @@ class Camera:
 
 def _demosaiced(light: Array) -> Array:
     """Through Bayer's mosaic: green along the calmer direction, and the others as differences from green."""
-    down, across = (part % 2 for part in np.indices(light.shape[:2]))
+    down, across = np.arange(len(light))[:, None] % 2, np.arange(light.shape[1]) % 2
     raw = np.take_along_axis(light, (down + across)[..., None], 2)[..., 0]
     guesses, steps = [], []
     for axis in (0, 1):
