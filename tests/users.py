@@ -11,6 +11,23 @@ import pytest
 from unblur.installer.gimps import system_python
 
 CHECKOUT = Path(__file__).parents[1]
+WINDOWS = sys.platform == "win32"
+only_on_windows = pytest.mark.skipif(not WINDOWS, reason="only Windows behaves so")
+
+
+def not_on_windows(lacking):
+    return pytest.mark.skipif(WINDOWS, reason=f"Windows has no {lacking}")
+
+
+def limited(kind, size):
+    """The options of `run` that limit a process's "FSIZE" or "DATA" to so many bytes."""
+    resource = pytest.importorskip("resource", reason="Windows has no limits on a process")
+    return {"preexec_fn": lambda: resource.setrlimit(getattr(resource, f"RLIMIT_{kind}"), (size, size))}
+
+
+def home_variables(home):
+    folders = {"USERPROFILE": ".", "APPDATA": "AppData/Roaming", "LOCALAPPDATA": "AppData/Local"}
+    return {name: str(home / folder) for name, folder in (folders | {"HOME": "."}).items()}
 
 
 def user_environment(home, *, with_commands=True):
@@ -21,12 +38,12 @@ def user_environment(home, *, with_commands=True):
     # GIMP must find its own Python before ours.
     pythons = (system_python(), Path(sys.executable) if with_commands else None)
     path = [*(str(python.parent) for python in pythons if python), os.environ["PATH"]]
-    return kept | {"HOME": str(home), "PATH": os.pathsep.join(path), "LC_ALL": "C.UTF-8"}
+    return kept | home_variables(home) | {"PATH": os.pathsep.join(path), "LC_ALL": "C.UTF-8"}
 
 
 def run(*command, **options):
     return subprocess.run(
-        list(map(str, command)), capture_output=True, text=True, timeout=900, check=False, **options
+        list(map(str, command)), capture_output=True, encoding="utf-8", timeout=900, check=False, **options
     )
 
 

@@ -3,7 +3,22 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests.users import WINDOWS
 from unblur.cli.main import main
+from unblur.errors import MissingLibraryError
+from unblur.files.formats.jxl import libjxl
+
+
+@pytest.fixture(autouse=True)
+def skip_jpeg_xl_on_windows_without_its_library(monkeypatch):
+    def library(load=libjxl._library):
+        try:
+            return load()
+        except MissingLibraryError:
+            pytest.skip("on Windows no wheel brings libjxl")
+
+    if WINDOWS:
+        monkeypatch.setattr(libjxl, "_library", library)
 
 
 @pytest.fixture

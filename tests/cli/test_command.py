@@ -1,7 +1,6 @@
 import io
 import json
 import os
-import pty
 import subprocess
 import sys
 
@@ -11,7 +10,7 @@ from PIL import Image
 
 import unblur
 from tests.pictures.scanner import page, scan
-from tests.users import unblur_command
+from tests.users import not_on_windows, unblur_command
 
 
 @pytest.fixture(autouse=True)
@@ -50,6 +49,14 @@ def test_a_dash_reads_standard_input_and_writes_standard_output(tmp_path):
         assert np.array_equal(result, unblur.restore(page()))
     assert json.loads(piped("-", "-o", "out.bmp", "--json").stdout)["file"] == "-"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out.bmp", "scan.png"]
+
+
+def test_redirected_output_holds_any_name(tmp_path):
+    good, bad = "Straße 東京 Ωδή 😀.png", "пусто.png"
+    (tmp_path / "scan.png").rename(tmp_path / good)
+    (tmp_path / bad).touch()
+    done = unblur_command(good, bad, "--estimate", cwd=tmp_path)
+    assert (good in done.stdout, f"{bad}: is empty" in done.stderr) == (True, True)
 
 
 def test_bad_standard_input_writes_nothing(tmp_path):
@@ -143,8 +150,9 @@ def test_a_bad_argument_gets_one_line(unblur_cli, tmp_path, arguments):
     assert [path.name for path in tmp_path.iterdir()] == ["scan.png"]
 
 
+@not_on_windows("pseudo-terminals")
 def test_progress_shows_on_a_terminal(tmp_path):
-    terminal, device = pty.openpty()
+    terminal, device = os.openpty()
     subprocess.run(["stty", "cols", "80", "rows", "24"], stdin=device, check=True)
     command = [sys.executable, "-m", "unblur", "scan.png", "-o", "out.png"]
     subprocess.run(command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=device, check=True)

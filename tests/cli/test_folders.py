@@ -8,6 +8,7 @@ from PIL import Image, PngImagePlugin
 
 import unblur
 from tests.pictures.scanner import page
+from tests.users import not_on_windows
 
 SIGMAS = {"a.png": 1.0, "Seite ü 2.TIF": 1.5, "c.bmp": 2.5}
 
@@ -23,14 +24,14 @@ def pages(tmp_path):
 
 
 def names(folder="out"):
-    return {str(path.relative_to(folder)) for path in Path(folder).rglob("*") if path.is_file()}
+    return {path.relative_to(folder).as_posix() for path in Path(folder).rglob("*") if path.is_file()}
 
 
 @pytest.mark.parametrize("jobs", [0, 1, 5])
 def test_each_page_gets_its_own_estimate(unblur_cli, jobs):
     done = unblur_cli("in", "-o", "out", "--jobs", jobs)
     summary = "unblur: 1 passed over, unknown format: in/notes.txt\nunblur: 3 restored, 1 passed over\n"
-    assert (done.status, done.err) == (0, summary)
+    assert (done.status, done.err) == (0, summary.replace("/", os.sep))
     assert names() == set(SIGMAS)
     for name, sigma in SIGMAS.items():
         assert np.array_equal(Image.open(f"out/{name}"), unblur.restore(page(sigma)))
@@ -55,7 +56,7 @@ def test_a_bad_file_does_not_stop_the_rest(unblur_cli):
     Path("in/b.jpg").write_text("no picture")
     done = unblur_cli("in", "-o", "out", "--json")
     assert (done.status, names()) == (1, set(SIGMAS))
-    assert "in/b.jpg" in done.err
+    assert str(Path("in/b.jpg")) in done.err
     assert "3 restored, 1 failed" in done.err
     assert (
         sorted(json.loads(line)["status"] for line in done.out.splitlines()) == ["failed"] + ["restored"] * 3
@@ -71,6 +72,7 @@ def test_finished_files_are_skipped_unless_overwritten(unblur_cli):
     assert "3 restored" in unblur_cli("in", "-o", "out", "--overwrite").err
 
 
+@not_on_windows("symbolic links for an ordinary user")
 def test_the_summary_names_what_was_passed_over(unblur_cli):
     Path("in/photo.NEF").write_bytes(b"MM\0*" + bytes(60))
     Path("in/link").symlink_to("more")
@@ -85,6 +87,7 @@ def test_the_summary_names_what_was_passed_over(unblur_cli):
     assert "camera raw: in/photo.NEF" in unblur_cli("in", "-o", "out", "--pattern", "*.nef").err
 
 
+@not_on_windows("names with control characters")
 def test_control_characters_are_printed_as_text(unblur_cli):
     text = PngImagePlugin.PngInfo()
     text.add_text("\x1b[2J", "clears the screen")

@@ -1,6 +1,5 @@
 import contextlib
 import io
-import resource
 import signal
 import struct
 import subprocess
@@ -17,7 +16,7 @@ import tifffile
 from PIL import Image
 
 from tests.pictures.scanner import page
-from tests.users import unblur_command
+from tests.users import WINDOWS, limited, not_on_windows, unblur_command
 from unblur.files.page import MAX_PAGES, MAX_PIXELS
 
 
@@ -51,7 +50,7 @@ def test_a_missing_file_a_text_and_an_animation(unblur_cli):
     Path("notes.png").write_text("Dear diary")
     Image.fromarray(page()).save("film.gif", save_all=True, append_images=[Image.fromarray(page(3))])
     for name, words in [
-        ("gone.png", "No such file"),
+        ("gone.png", "cannot be opened" if WINDOWS else "No such file"),
         ("notes.png", "is not a PNG"),
         ("film.gif", "animation"),
     ]:
@@ -59,6 +58,7 @@ def test_a_missing_file_a_text_and_an_animation(unblur_cli):
         assert (done.status, words in done.err) == (3, True)
 
 
+@not_on_windows("modes, and no symbolic links for an ordinary user")
 def test_only_overwrite_replaces(unblur_cli, tmp_path):
     for name in ("in.png", "out.png"):
         Image.fromarray(page()).save(name)
@@ -79,14 +79,14 @@ def test_a_full_disk_leaves_no_half_file(tmp_path, suffix):
     done = unblur_command(
         *(f"in.{suffix}", "-o", f"in.{suffix}", "--overwrite"),
         cwd=tmp_path,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)),
+        **limited("FSIZE", 9000),
     )
     assert (done.returncode, done.stderr.count("\n"), "free space" in done.stderr) == (4, 1, True)
     assert contents(tmp_path) == before
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="watches the process through /proc")
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGKILL", None)])
 def test_a_stop_in_mid_write_leaves_no_half_file(tmp_path, stop):
     tifffile.imwrite(tmp_path / "in.tif", np.stack([page()] * 100))
     before = contents(tmp_path)
@@ -131,13 +131,8 @@ def huge(suffix, side=40000):
 def test_too_many_pixels_are_refused_from_the_header(tmp_path, suffix):
     assert 280e6 < MAX_PIXELS < 40000**2
     (tmp_path / f"in.{suffix}").write_bytes(huge(suffix))
-    cap = (1 << 30, 1 << 30)
-    done = unblur_command(
-        f"in.{suffix}",
-        "--estimate",
-        cwd=tmp_path,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, cap),
-    )
+    cap = {} if WINDOWS else limited("DATA", 1 << 30)
+    done = unblur_command(f"in.{suffix}", "--estimate", cwd=tmp_path, **cap)
     assert (done.returncode, "40000×40000 is past the limit" in done.stderr) == (5, True)
 
 

@@ -4,6 +4,8 @@ import json
 import os
 import re
 import shutil
+import subprocess
+import sys
 import threading
 from pathlib import Path
 from xml.etree import ElementTree
@@ -14,6 +16,7 @@ import tifffile
 from PIL import Image
 
 import unblur
+from tests.cli.pdfs import write_scan
 from tests.cli.samples import (
     GIVEN,
     GREY,
@@ -26,6 +29,7 @@ from tests.cli.samples import (
     xmp_packet,
 )
 from tests.pictures.scanner import page
+from tests.users import not_on_windows
 from unblur.files import writing
 from unblur.files.record import records_in
 from unblur.jobs.batch import run_tasks
@@ -57,7 +61,7 @@ def test_raw_sensor_data_is_known_under_any_name(unblur_cli, options):
     alone, in_folder = unblur_cli("in/a.tif", "-o", "in/a.tif", "--overwrite"), unblur_cli(*IN_PLACE)
     assert (alone.status, in_folder.status, contents()) == (3, 0, before)
     assert "camera raw" in alone.err
-    assert "passed over, camera raw: in/a.tif" in in_folder.err
+    assert f"passed over, camera raw: {Path('in/a.tif')}" in in_folder.err
 
 
 @pytest.mark.parametrize("kind", ["WEBP", "PPM"])
@@ -144,6 +148,7 @@ def file_system(request, monkeypatch):
         monkeypatch.setattr(writing, "_nameless_file", lambda folder: None)
 
 
+@not_on_windows("modes")
 @pytest.mark.parametrize("mode", [0o600, 0o640])
 def test_a_private_input_gives_a_private_output(unblur_cli, file_system, mode):
     for name in ("a.png", "old.png"):
@@ -172,12 +177,67 @@ def test_a_replaced_file_keeps_its_owner_and_attributes(unblur_cli, file_system)
     assert os.getxattr("a.png", "user.shelf") == b"B 12"
 
 
+@not_on_windows("files without a name")
 def test_work_in_progress_has_no_name(tmp_path, file_system):
     with writing.whole_file(tmp_path / "in" / "a.png") as file:
         file.write(b"half")
         file.flush()
         assert contents(tmp_path) == {}
     assert list(contents(tmp_path).values()) == [b"half"]
+
+
+KILLED_WHILE_WRITING = """
+import os, pathlib
+from unblur.files.writing import whole_file
+
+os.fsync = lambda descriptor: (print(flush=True), input())
+with whole_file(pathlib.Path("in/a.png")) as file:
+    file.write(b"new")
+"""
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="there the last step is a copy")
+def test_a_kill_at_the_last_moment_leaves_only_the_original(tmp_path):
+    (tmp_path / "in/a.png").write_bytes(b"old")
+    before, pipes = contents(tmp_path), {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", KILLED_WHILE_WRITING], cwd=tmp_path, **pipes) as process:
+        assert process.stdout.readline()
+        process.kill()
+        process.wait()
+    assert contents(tmp_path) == before
+
+
+def test_a_disk_without_links_is_written_by_copying(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError
+
+    monkeypatch.setattr(os, "link", refuse)
+    with writing.whole_file(tmp_path / "a.png") as file:
+        file.write(b"whole")
+    assert contents(tmp_path) == {str(tmp_path / "a.png"): b"whole"}
+
+
+@pytest.mark.parametrize("name", ["in/a.tif", "in/a.pdf"])
+def test_a_file_that_stays_open_while_it_is_read_is_restored_in_place(unblur_cli, file_system, name):
+    if name.endswith("pdf"):
+        write_scan(Path(name), RGB)
+    else:
+        tifffile.imwrite(name, np.stack([RGB] * 3), photometric="rgb")
+    assert unblur_cli(*IN_PLACE, *GIVEN).status == 0
+    assert records_in(Path(name))
+    assert os.listdir("in") == [Path(name).name]  # noqa: PTH208
+
+
+@pytest.mark.parametrize("arguments", [IN_PLACE, ("in/a.png", "-o", "in/a.png", "--overwrite")])
+def test_a_read_only_file_is_read_but_never_replaced(unblur_cli, monkeypatch, arguments):
+    Image.fromarray(RGB).save("in/a.png")
+    Path("in/a.png").chmod(0o444)
+    # As for any user but root.
+    monkeypatch.setattr(os, "access", lambda path, mode: bool(Path(path).stat().st_mode & 0o200))
+    before, done = contents(), unblur_cli(*arguments, *GIVEN)
+    assert (done.status > 0, "it is write-protected. Lift" in done.err, contents()) == (True, True, before)
+    for _ in range(2):
+        assert unblur_cli("in", "-o", "out", "--overwrite", *GIVEN).status == 0
 
 
 def test_cancelling_removes_a_partial_file_without_waiting_for_its_writer(tmp_path, monkeypatch):
@@ -188,10 +248,13 @@ def test_cancelling_removes_a_partial_file_without_waiting_for_its_writer(tmp_pa
     def slow_disk(_descriptor):
         syncing.set()
         for _ in range(500):
-            if not any((tmp_path / "in").iterdir()):
+            if not partial_files():
                 break
             threading.Event().wait(0.01)
-        seen.append(list((tmp_path / "in").iterdir()))
+        seen.append(partial_files())
+
+    def partial_files():
+        return list((tmp_path / "in").glob("*.part"))
 
     def cancel(_done):
         if syncing.is_set():

@@ -2,7 +2,6 @@
 
 import io
 import json
-import resource
 import sys
 import zlib
 from pathlib import Path
@@ -17,7 +16,7 @@ from tests.cli.pdfs import WHOLE_PAGE, add_page, image, text, write_scan
 from tests.cli.samples import GIVEN, GREY, RGB, contents, restored, saved
 from tests.pictures.profiles import WIDE_GAMUT
 from tests.pictures.scanner import psnr
-from tests.users import run, tool, unblur_command
+from tests.users import limited, run, tool, unblur_command
 
 
 @pytest.fixture
@@ -239,7 +238,7 @@ def test_a_full_disk_leaves_the_pdf_as_it_was(tmp_path):
     done = unblur_command(
         *("in.pdf", "-o", "in.pdf", "--overwrite", *GIVEN),
         cwd=tmp_path,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)),
+        **limited("FSIZE", 9000),
     )
     assert (done.returncode, "free space" in done.stderr, contents(tmp_path)) == (4, True, before)
 

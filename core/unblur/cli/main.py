@@ -1,6 +1,5 @@
 """The `unblur` command."""
 
-import io
 import os
 import signal
 import sys
@@ -29,9 +28,7 @@ _SOME_FAILED, _INTERRUPTED = 1, 130
 
 def main(argv: list[str] | None = None) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A name that the terminal's encoding lacks must not stop the run.
-        sys.stdout.reconfigure(errors="backslashreplace")
+    streams.allow_any_name()
     try:
         arguments = parse_arguments(argv)
         piped = arguments.from_stream or arguments.output == STREAM

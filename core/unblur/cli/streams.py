@@ -1,10 +1,22 @@
-"""`-` for standard input and output. Formats need to seek, so both pass through a private folder."""
+"""The standard streams. Formats need to seek, so `-` for input or output passes through a private folder."""
 
+import io
+import os
 import shutil
 import sys
 from pathlib import Path
 
 from ..errors import ArgumentError
+
+
+def allow_any_name() -> None:
+    """No file's name may stop the run, or be lost from its log."""
+    chosen = os.environ.get("PYTHONIOENCODING") and not sys.flags.ignore_environment
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows gives a redirected stream a code page of some 200 letters.
+            narrow = sys.platform == "win32" and not chosen
+            stream.reconfigure(encoding="utf-8" if narrow else None, errors="backslashreplace")
 
 
 def save_input(folder: Path) -> Path:

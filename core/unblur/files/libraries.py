@@ -15,5 +15,5 @@ def require(name: str, purpose: str) -> Any:
     except ImportError as error:
         library = name.split(".")[0].replace("_", "-")
         raise MissingLibraryError(
-            f"{purpose} needs {library}, which is missing. Run ./install.sh again, or: pip install {library}"
+            f"{purpose} needs {library}, which is missing. Install Unblur again, or: pip install {library}"
         ) from error

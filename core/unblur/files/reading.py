@@ -9,7 +9,7 @@ from pathlib import Path
 from PIL import UnidentifiedImageError
 
 from ..errors import InputError, UnblurError
-from . import raw
+from . import raw, windows
 from .catalogue import FORMATS, Format, format_by_content, start_of
 from .document import Document
 from .exif import dpi_of, parse_exif, says_adobe_rgb
@@ -50,10 +50,17 @@ def open_source(path: Path) -> Iterator[Source]:
 
 def check_readable(path: Path) -> None:
     with _reading("picture"):
-        path.stat()
-        if not path.is_file():
-            raise InputError("is not an ordinary file. To read from a pipe, name - as the input.")
-        path.open("rb").close()
+        try:
+            path.stat()
+            if not path.is_file():
+                raise InputError("is not an ordinary file. To read from a pipe, name - as the input.")
+            path.open("rb").close()
+        except OSError as error:
+            fault = windows.length_fault(path) or windows.use_fault(path)
+            usual = f"({error.strerror}). Check the name and the permissions."
+            raise InputError(
+                f"cannot be opened: {fault}" if fault else f"cannot be opened {usual}"
+            ) from error
 
 
 def _finished(page: Page) -> Page:

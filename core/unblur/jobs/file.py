@@ -108,6 +108,7 @@ def _write(
         if first:
             _note_losses(outcome, lost)
         progress(1)
+        source.document.close()  # Windows replaces no file that is open.
 
 
 def _note_losses(outcome: Outcome, lost: list[list[Extra]]) -> None:

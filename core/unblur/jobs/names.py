@@ -5,6 +5,8 @@ import sys
 import unicodedata
 from pathlib import Path
 
+from ..files.windows import unlimited
+
 # Controls, line separators, undecodable bytes, and what turns the direction of the text after it.
 _UNPRINTABLE = ("Cc", "Zl", "Zp", "Cs")
 _TURNING = ("LRE", "RLE", "LRO", "RLO", "LRI", "RLI", "FSI", "PDF", "PDI")
@@ -14,8 +16,11 @@ def identity(path: Path) -> str:
     """The same for all names that lead to one place."""
     name = os.path.realpath(path)
     if sys.platform == "darwin":
-        name = unicodedata.normalize("NFD", name)
-    return name.casefold() if sys.platform in ("darwin", "win32") else name
+        return unicodedata.normalize("NFD", name).casefold()
+    if sys.platform == "win32":
+        # Letter by letter, as Windows does it: Maße and Masse are two files.
+        return "".join(one.upper() if len(one.upper()) == 1 else one for one in str(unlimited(Path(name))))
+    return name
 
 
 def printable(text: str) -> str:
