@@ -187,20 +187,28 @@ def test_work_in_progress_has_no_name(tmp_path, file_system):
 
 
 KILLED_WHILE_WRITING = """
-import os, pathlib
-from unblur.files.writing import whole_file
+import os, pathlib, sys
+from unblur.files import writing
 
-os.fsync = lambda descriptor: (print(flush=True), input())
-with whole_file(pathlib.Path("in/a.png")) as file:
+def wait_to_be_killed(descriptor):
+    if "cancelled" in sys.argv:
+        writing.abandon_partial_files()
+    print(flush=True)
+    input()
+
+if "cancelled" in sys.argv:
+    writing._nameless_file = lambda folder: None
+os.fsync = wait_to_be_killed
+with writing.whole_file(pathlib.Path("in/a.png")) as file:
     file.write(b"new")
 """
 
 
-@pytest.mark.skipif(sys.platform == "darwin", reason="there the last step is a copy")
-def test_a_kill_at_the_last_moment_leaves_only_the_original(tmp_path):
+@pytest.mark.parametrize("how", ["cancelled", *["unwarned"] * (sys.platform != "darwin")])
+def test_a_kill_at_the_last_moment_leaves_only_the_original(tmp_path, how):
     (tmp_path / "in/a.png").write_bytes(b"old")
-    before, pipes = contents(tmp_path), {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-c", KILLED_WHILE_WRITING], cwd=tmp_path, **pipes) as process:
+    before, command = contents(tmp_path), [sys.executable, "-c", KILLED_WHILE_WRITING, how]
+    with subprocess.Popen(command, cwd=tmp_path, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         assert process.stdout.readline()
         process.kill()
         process.wait()
@@ -240,6 +248,7 @@ def test_a_read_only_file_is_read_but_never_replaced(unblur_cli, monkeypatch, ar
         assert unblur_cli("in", "-o", "out", "--overwrite", *GIVEN).status == 0
 
 
+@not_on_windows("way to hide a removed file while it is open")
 def test_cancelling_removes_a_partial_file_without_waiting_for_its_writer(tmp_path, monkeypatch):
     monkeypatch.setattr(writing, "_nameless_file", lambda folder: None)
     tifffile.imwrite(tmp_path / "a.tif", RGB)
@@ -248,13 +257,10 @@ def test_cancelling_removes_a_partial_file_without_waiting_for_its_writer(tmp_pa
     def slow_disk(_descriptor):
         syncing.set()
         for _ in range(500):
-            if not partial_files():
+            if not any((tmp_path / "in").iterdir()):
                 break
             threading.Event().wait(0.01)
-        seen.append(partial_files())
-
-    def partial_files():
-        return list((tmp_path / "in").glob("*.part"))
+        seen.append(list((tmp_path / "in").iterdir()))
 
     def cancel(_done):
         if syncing.is_set():

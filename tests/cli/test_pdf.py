@@ -199,8 +199,8 @@ def test_a_pdf_with_no_scan_is_passed_over_in_a_folder(unblur_cli, pdf):
     pdf.save("in/report.pdf")
     write_scan("in/scan.pdf", RGB)
     done = unblur_cli("in", "-o", "out", "--format", "png", *GIVEN)
-    assert (done.status, list(contents("out"))) == (0, ["out/scan.pdf"])
-    assert "passed over, PDF with no scan: in/report.pdf" in done.err
+    assert (done.status, list(contents("out"))) == (0, [str(Path("out/scan.pdf"))])
+    assert f"passed over, PDF with no scan: {Path('in/report.pdf')}" in done.err
     assert unblur_cli("in/report.pdf", "-o", "out.pdf").status == 3
     assert "1 skipped" in unblur_cli("out", "-o", "out", "--overwrite").err
 

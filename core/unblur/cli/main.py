@@ -15,6 +15,7 @@ from ..files.catalogue import format_by_name, format_by_option
 from ..files.kernel import read_kernel
 from ..jobs.batch import passed_over, run_tasks, summary, with_same_blur
 from ..jobs.file import Job
+from ..jobs.names import identity
 from ..jobs.outcome import PASSED_OVER
 from ..jobs.tasks import STREAM, Task, check_output, many_tasks, single_task
 from ..options import Settings
@@ -135,7 +136,7 @@ def _plot(arguments: Namespace, single: bool, task: Task) -> ResultPlot | None:
         return None
     if not single:
         raise ArgumentError("--plot draws one picture. Name one input file.")
-    if arguments.plot.resolve() in (path.resolve() for path in (task.source, task.target) if path):
+    if identity(arguments.plot) in (identity(path) for path in (task.source, task.target) if path):
         raise ArgumentError(f"{arguments.plot} is the input or the output. Give --plot a name of its own.")
     check_output(arguments.plot, arguments.overwrite)
     return ResultPlot(arguments.plot)

@@ -61,6 +61,14 @@ def unlimited(path: Path) -> Path:
     return Path(_VERBATIM + ("UNC" + name[1:] if name.startswith("\\\\") else name))
 
 
+def real_path(path: Path) -> Path:
+    """With links followed, and unlimited. Some virtual drives cannot tell where a name leads."""
+    try:
+        return unlimited(Path(os.path.realpath(path)))
+    except OSError:
+        return unlimited(path.absolute())
+
+
 def is_remote(path: Path) -> bool:
     return unlimited(path).drive.upper().startswith(_VERBATIM + "UNC")
 

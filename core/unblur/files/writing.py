@@ -24,8 +24,8 @@ def check_writable(path: Path) -> None:
     """Raise OutputError unless `path` can be written, once any missing folders above it are made."""
     with writing(path):
         _check_name(path)
-        folder = next((parent for parent in path.resolve().parents if parent.exists()), path.parent)
-        scratch_file(folder).close()
+        folders = windows.real_path(path).parents
+        scratch_file(next(filter(Path.exists, folders), path.parent)).close()
         for _ in _tries():
             if not (fault := windows.use_fault(path)):
                 return
@@ -44,7 +44,7 @@ def whole_file(
     with writing(path), contextlib.ExitStack() as stack:
         _check_name(path)
         # A link keeps pointing at its file, and that file is replaced.
-        final = windows.unlimited(path.resolve())
+        final = windows.real_path(path)
         final.parent.mkdir(parents=True, exist_ok=True)
         partial = stack.enter_context(_partial_name(final))
         # Either kind vanishes even if the process is killed, but only the first can be given a name.

@@ -1,11 +1,10 @@
 """Names of files, as they are compared and as they are shown."""
 
-import os
 import sys
 import unicodedata
 from pathlib import Path
 
-from ..files.windows import unlimited
+from ..files.windows import real_path
 
 # Controls, line separators, undecodable bytes, and what turns the direction of the text after it.
 _UNPRINTABLE = ("Cc", "Zl", "Zp", "Cs")
@@ -14,12 +13,12 @@ _TURNING = ("LRE", "RLE", "LRO", "RLO", "LRI", "RLI", "FSI", "PDF", "PDI")
 
 def identity(path: Path) -> str:
     """The same for all names that lead to one place."""
-    name = os.path.realpath(path)
+    name = str(real_path(path))
     if sys.platform == "darwin":
         return unicodedata.normalize("NFD", name).casefold()
     if sys.platform == "win32":
         # Letter by letter, as Windows does it: Maße and Masse are two files.
-        return "".join(one.upper() if len(one.upper()) == 1 else one for one in str(unlimited(Path(name))))
+        return "".join(one.upper() if len(one.upper()) == 1 else one for one in name)
     return name
 
 
