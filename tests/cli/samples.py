@@ -5,6 +5,7 @@ import struct
 import zlib
 from functools import cache
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import tifffile
@@ -37,6 +38,23 @@ def xmp_packet(attributes="", elements=""):
         f'<rdf:Description rdf:about="" xmlns:dc="http://purl.org/dc/elements/1.1/" {attributes}>{elements}'
         "</rdf:Description></rdf:RDF></x:xmpmeta>"
     ).encode()
+
+
+def directory_packet(still, padding):
+    """A motion photo's XMP, for a still of this length and then `video()`."""
+    spaces = "http://ns.google.com/photos/1.0/container/"
+    items = (f'I:Length="{still}" I:Padding="{padding}"', f'I:Length="{len(video())}"')
+    listed = "".join(f'<rdf:li rdf:parseType="Resource"><C:Item {item}/></rdf:li>' for item in items)
+    return xmp_packet(
+        f'xmlns:C="{spaces}" xmlns:I="{spaces}item/"',
+        f"<C:Directory><rdf:Seq>{listed}</rdf:Seq></C:Directory>",
+    )
+
+
+def stated_lengths(packet):
+    """The still's, the padding's and the video's."""
+    items = ElementTree.fromstring(packet).findall(".//{*}Item")
+    return [int(number) for item in items for number in item.attrib.values()]
 
 
 def with_chunks(png, *chunks):

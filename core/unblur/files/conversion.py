@@ -38,6 +38,8 @@ def encoded(page: Page, target: Format) -> bytes:
         "more than 256 colours, so they are reduced",
     )
     if target.can_hold("xmp"):
+        if xmp.is_damaged(page.xmp):
+            page.notes.append("Its XMP is damaged, and stays as it is. The record follows it as a comment.")
         page.xmp = xmp.with_events(page.xmp, AGENT, [page.record])
     return target.encode(page)
 

@@ -47,7 +47,9 @@ def decode(data: bytes) -> Page:
     page.iptc, more_resources = iptc.unwrap(b"".join(_bodies(parts, _PHOTOSHOP)))
     page.xmp = next(iter(_bodies(parts, _XMP)), None)
     if pieces := sorted(_bodies(parts, _MORE_XMP)):
-        page.xmp = xmp.joined(page.xmp, b"".join(piece[_DIGEST_LENGTH + 8 :] for piece in pieces))
+        whole = xmp.joined(page.xmp, b"".join(piece[_DIGEST_LENGTH + 8 :] for piece in pieces))
+        page.xmp = whole or page.xmp
+        page.extras += [Extra("the damaged extension of its XMP")] * (not whole)
     for header in (body for body in _bodies(parts, _JFIF) if len(body) >= 7):
         unit, across, down = struct.unpack_from(">BHH", header, 2)
         if (scale := {1: 1, 2: 2.54}.get(unit)) and across and down:
@@ -61,15 +63,27 @@ def decode(data: bytes) -> Page:
 def encode(page: Page) -> bytes:
     original: _Original | None = page.native
     new = split(pixels.encode(page, original.coding if original else None))
-    segments = _old_segments(page, original.parts) if original else _new_segments(page)
+    if not original:
+        return _assembled(page, _new_segments(page), new, None)
+    old = original.parts
+    # The main packet alone is changed, so that an extension keeps its digest.
+    main = next(iter(_bodies(old, _XMP)), b"")
+    return xmp.with_true_length(
+        xmp.with_events(main, AGENT, [page.record]) if page.record else main,
+        lambda packet: _assembled(page, _old_segments(page, old, packet), new, old),
+        old.trailer_offset + len(old.trailer),
+    )
+
+
+def _assembled(page: Page, segments: list[Segment], new: Parts, old: Parts | None) -> bytes:
     # The encoder's own header says what the channels are, and JFIF's would overrule it.
     if page.colours == RGB and not _bodies(new, _JFIF):
         segments = [part for part in segments if not part.is_a(*_JFIF)]
     segments += [part for part in new.metadata if part.is_a(*_ADOBE)]
     picture = new.picture + END
-    if original:
-        segments = trailer.with_index_moved(segments, len(picture), original.parts)
-        picture += original.parts.trailer
+    if old:
+        segments = trailer.with_index_moved(segments, len(picture), old)
+        picture += old.trailer
     return b"".join([START, *(part.stored() for part in segments), picture])
 
 
@@ -92,15 +106,15 @@ def _as_extra(part: Segment) -> Extra:
     return Extra("the comment" if part.marker == COMMENT else f"the APP{part.marker - APP0} segment")
 
 
-def _old_segments(page: Page, parts: Parts) -> list[Segment]:
+def _old_segments(page: Page, parts: Parts, main: bytes) -> list[Segment]:
     signed = _signatures(parts.metadata)
     kept = [
         part
         for part in parts.metadata
         if not part.is_a(*_ADOBE) and not any(part.is_a(APP11, start) for start in signed)
     ]
-    # The main packet alone is changed, so that an extension keeps its digest.
-    main = xmp.with_events(next(iter(_bodies(parts, _XMP)), None), AGENT, [page.record])
+    if not main:
+        return kept
     place = next((index for index, part in enumerate(kept) if part.is_a(*_XMP)), None)
     if place is None:
         place = next((index for index, part in enumerate(kept) if part.marker > APP1), len(kept))
