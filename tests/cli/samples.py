@@ -71,6 +71,13 @@ def with_segments(jpeg, *segments):
     return jpeg[:20] + b"".join(stored) + jpeg[20:]
 
 
+def as_a_feeder_writes(jpeg, claimed, line_count=0):
+    """With another height in its header, and perhaps a DNL marker that gives the true one."""
+    at = jpeg.index(b"\xff\xc0") + 5
+    marker = struct.pack(">3H", 0xFFDC, 4, line_count) if line_count else b""
+    return jpeg[:at] + struct.pack(">H", claimed) + jpeg[at + 2 : -2] + marker + jpeg[-2:]
+
+
 @cache
 def video():
     return b"\0\0\0\x14ftypmp42\0\0\0\0mp42\0\0\2\x08mdat" + bytes(range(256)) * 2

@@ -38,9 +38,9 @@ class _Original:
     coding: pixels.Coding
 
 
-def decode(data: bytes) -> Page:
+def decode(data: bytes, shown_rows: int = 0) -> Page:
     parts = split(data)
-    page, coding = pixels.decode(parts)
+    page, coding = pixels.decode(parts, shown_rows)
     page.native = _Original(replace(parts, picture=b""), coding)
     page.exif = next((body[1:] for body in _bodies(parts, _EXIF)), None)
     page.icc = b"".join(body[2:] for body in sorted(_bodies(parts, _ICC))) or None
