@@ -1,6 +1,7 @@
 """Whatever is done to a file's bytes, our parsers give a result or a clear error, and quickly."""
 
 import io
+import re
 import struct
 import time
 import zlib
@@ -24,6 +25,7 @@ from unblur.files.reading import open_source
 
 SMALL = RGB[:12, :16]
 NUMBERS = [b"", b"\0", b"\xff", b"\0\0\0\0", b"\0\0\0\1", b"\xff\xff\xff\xff", b"\x7f\xff", b"9", b"-"]
+OF_PYTHON = re.compile(r"<\w|0x[0-9a-f]{8}|pikepdf|\bb'|index out of|NoneType|\bobject (has|is|of)|unpack")
 # Where; how many bytes go; and what takes their place.
 EDITS = st.lists(
     st.tuples(
@@ -90,6 +92,7 @@ def carry_through(path, choice):
         for page in source.pages():
             page.converted, page.record = target is not source.format, "Unblur record 1: passes=1;"
             assert page.picture(linear=False).values.size
+            assert not OF_PYTHON.search(page.exempt)
             results.append(None if page.exempt and not page.converted else encoded(page, target))
         if target is source.format and any(results):
             source.document.rewrite(io.BytesIO(), results, path.parent)
@@ -109,4 +112,5 @@ def test_a_result_or_a_clear_error(tmp_path_factory, kind, edits, choice):
             carry_through(path, choice)
         except (InputError, LimitError, OutputError) as error:
             assert ". " in str(error), "a cause, and then a remedy"
+            assert not OF_PYTHON.search(str(error))
     assert time.process_time() - start < 5

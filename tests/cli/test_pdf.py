@@ -13,8 +13,9 @@ from pikepdf import Array, Dictionary, Name
 from PIL import Image
 
 from tests.cli.pdfs import WHOLE_PAGE, add_page, image, text, write_scan
-from tests.cli.samples import GIVEN, GREY, RGB, contents, restored, saved
+from tests.cli.samples import GIVEN, GREY, RGB, as_a_feeder_writes, contents, restored, saved
 from tests.pictures.profiles import WIDE_GAMUT
+from tests.pictures.scanner import page as soft_page
 from tests.pictures.scanner import psnr
 from tests.users import limited, run, tool, unblur_command
 
@@ -190,12 +191,18 @@ def test_a_scan_within_a_form_and_on_two_pages_is_restored_once(unblur_cli, pdf)
         add_page(pdf, form, content=b"/Im0 Do")
     pdf.save("in.pdf")
     pages = json.loads(unblur_cli("in.pdf", "-o", "out.pdf", "--json", *GIVEN).out)["pages"]
-    assert ([one["page"] for one in pages], pixels_of("out.pdf")) == ([1, 3], restored(GREY).tobytes())
+    assert [one["page"] for one in pages if one["passes"]] == [1, 3]
+    assert "same scan as page 1" in pages[1]["reason"]
+    assert pixels_of("out.pdf") == restored(GREY).tobytes()
 
 
 def test_a_pdf_with_no_scan_is_passed_over_in_a_folder(unblur_cli, pdf):
     Path("in").mkdir()
-    add_page(pdf, image(pdf, RGB), content=b"q 128 0 0 50 0 0 cm /Im0 Do Q " + text("A report", visible=True))
+    add_page(
+        pdf,
+        image(pdf, RGB),
+        content=b"q 128 0 0 40 0 56 cm /Im0 Do Q " + text("A report " * 50, visible=True),
+    )
     pdf.save("in/report.pdf")
     write_scan("in/scan.pdf", RGB)
     done = unblur_cli("in", "-o", "out", "--format", "png", *GIVEN)
@@ -230,6 +237,69 @@ def test_a_pdf_with_a_damaged_index_is_repaired_but_not_replaced(unblur_cli):
     assert "damaged index" in unblur_cli("in.pdf", "-o", "out.pdf", *GIVEN).err
     tool("qpdf", "--check", "out.pdf")
     assert pixels_of("out.pdf") == restored(GREY).tobytes()
+
+
+ENDS = {
+    "zeros": lambda data: data + bytes(100_000),
+    "blank lines": lambda data: b"\r\n" * 100 + data + b" \r\n" * 2000,
+    "no end marker": lambda data: data.replace(b"%%EOF", b""),
+    "mail": lambda data: b"Content-Type: application/pdf\r\n\r\n" + data + b"--boundary--",
+    "half an update": lambda data: data + b"90 0 obj\nnull\nendobj\n91 0 o",
+    "no pointer": lambda data: data.partition(b"startxref")[0],
+    "wrong pointer": lambda data: data.partition(b"startxref")[0] + b"startxref\n77\n%%EOF\n",
+}
+
+
+@pytest.mark.parametrize("kind", ENDS)
+def test_what_lies_round_a_pdf_does_not_hide_it(unblur_cli, kind):
+    write_scan("in.pdf", GREY)
+    Path("in.pdf").write_bytes(ENDS[kind](Path("in.pdf").read_bytes()))
+    done = unblur_cli("in.pdf", "-o", "out.pdf", *GIVEN)
+    assert (done.status, pixels_of("out.pdf")) == (0, restored(GREY).tobytes())
+    is_mere_padding = list(ENDS).index(kind) < 3
+    assert ("Left out" in done.err) != is_mere_padding
+    assert unblur_cli("in.pdf", "-o", "in.pdf", "--overwrite", *GIVEN).status == (0 if is_mere_padding else 4)
+    tool("qpdf", "--check", "out.pdf")
+
+
+@pytest.mark.parametrize("claimed", [0, 65535, 200])
+@pytest.mark.parametrize("line_count", [0, 96])
+def test_a_feeders_jpeg_in_a_pdf(unblur_cli, pdf, claimed, line_count):
+    for data in (saved(GREY, "JPEG"), as_a_feeder_writes(saved(GREY, "JPEG"), claimed, line_count)):
+        add_page(pdf, image(pdf, GREY, "jpeg", data=data))
+    pdf.save("in.pdf")
+    assert unblur_cli("in.pdf", "-o", "out.pdf", *GIVEN).err == ""
+    sound, fed = (np.array(Image.open(io.BytesIO(data))) for data in stored("out.pdf") - stored("in.pdf"))
+    assert np.array_equal(sound, fed)
+
+
+def test_rows_that_a_feeder_only_promised_become_paper(unblur_cli, pdf):
+    add_page(pdf, image(pdf, GREY, "jpeg", data=as_a_feeder_writes(saved(GREY, "JPEG"), 160, 96), Height=160))
+    pdf.save("in.pdf")
+    assert "ends after 96 of 160 rows" in unblur_cli("in.pdf", "-o", "out.pdf", *GIVEN).err
+    result = np.array(Image.open(io.BytesIO(*stored("out.pdf"))))
+    assert result.shape == (160, 128)
+    assert np.abs(result[120:] - np.median(GREY)).max() < 15
+
+
+def test_a_jpeg_stays_within_its_flate_layer(unblur_cli, pdf):
+    sheet = np.pad(GREY, ((0, 500), (0, 400)), constant_values=255)
+    layers = [Name.FlateDecode, Name.DCTDecode]
+    add_page(pdf, image(pdf, sheet, data=zlib.compress(saved(sheet, "JPEG")), Filter=layers))
+    pdf.save("in.pdf")
+    assert unblur_cli("in.pdf", "-o", "out.pdf", *GIVEN).err == ""
+    with pikepdf.open("out.pdf") as result:
+        assert list(result.pages[0].Resources.XObject.Im0.Filter) == layers
+    (before,), (after,) = stored("in.pdf"), stored("out.pdf")
+    assert len(after) < 2.15 * len(before) + 1000
+    old, new = (np.array(Image.open(io.BytesIO(zlib.decompress(data)))) for data in (before, after))
+    assert psnr(new, restored(old)) > psnr(old, restored(old)) + 6
+
+
+def test_much_growth_is_noted(unblur_cli):
+    write_scan("in.pdf", soft_page(), "jpeg")
+    assert unblur_cli("in.pdf", "-o", "a.pdf", *GIVEN).err == ""
+    assert "The file has grown" in unblur_cli("in.pdf", "-o", "b.pdf", "--quality", 100, *GIVEN).err
 
 
 def test_a_full_disk_leaves_the_pdf_as_it_was(tmp_path):

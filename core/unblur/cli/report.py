@@ -50,8 +50,8 @@ def _lines(outcome: Outcome) -> Iterator[str]:
     task = outcome.task
     if outcome.status == "skipped":
         yield from _packed([printable(f"{task.name}:"), printable(f"skipped, since {outcome.reason}")])
-    for name, plan in zip(outcome.page_names(), outcome.plans, strict=True):
-        parts = [f"{name}:", plan.summary + ";" * bool(task.target)]
+    for name, plan, summary in zip(outcome.page_names(), outcome.plans, outcome.summaries(), strict=True):
+        parts = [f"{name}:", summary + ";" * bool(task.target)]
         yield from _packed(parts + [plan.action, f"-> {printable(task.output_name)}"] * bool(task.target))
         if figures := _figures(plan, with_shape=not task.target):
             yield from textwrap.wrap(figures, _COLUMNS, initial_indent=_INDENT, subsequent_indent=_INDENT)

@@ -155,7 +155,13 @@ def format_by_content(start: bytes) -> Format | None:
     return next((known for known in FORMATS if re.match(known.signature, start, re.DOTALL)), None)
 
 
+def format_of(path: Path, start: bytes) -> Format | None:
+    """Viewers let a PDF begin late. Its name must then say what it is, since an archive may hold one so."""
+    is_late_pdf = format_by_name(path) is PDF and b"%PDF-" in start
+    return format_by_content(start) or (PDF if is_late_pdf else None)
+
+
 def start_of(path: Path) -> bytes:
     """Enough of the file to tell its format by."""
     with path.open("rb") as file:
-        return file.read(64)
+        return file.read(1024)

@@ -1,5 +1,6 @@
 """How finely a lossy output is compressed: as finely as twice the source's size allows."""
 
+import zlib
 from bisect import bisect_left
 from collections.abc import Callable
 
@@ -30,18 +31,24 @@ def compressed(page: Page, encode: Callable[[Array, int], bytes], best: int = 95
     if page.quality or not page.lossy_bytes:
         return encode(page.values, page.quality or best)
     worst = _WORST_WHEN_CONVERTED if page.converted else _WORST
+    if page.deflated:
+        # Such a page is mostly blank, so a sample says little of its size.
+        worst = max(worst, own)
     sample = _sample(page.values)
     share = len(sample) / len(page.values)
 
+    def size(data: bytes) -> int:
+        return len(zlib.compress(data) if page.deflated else data)
+
     def fits(quality: int, growth: float = _GROWTH) -> bool:
-        return len(encode(sample, quality)) <= growth * share * page.lossy_bytes + _SLACK_BYTES
+        return size(encode(sample, quality)) <= growth * share * page.lossy_bytes + _SLACK_BYTES
 
     qualities = range(max(best, own), worst, -1)
     quality = qualities.start - bisect_left(qualities, True, key=fits)
     if quality < own and fits(own, _MOST_GROWTH):
         quality = own
     data = encode(page.values, quality)
-    while len(data) > _MOST_GROWTH * page.lossy_bytes + _SLACK_BYTES and quality > worst:
+    while size(data) > _MOST_GROWTH * page.lossy_bytes + _SLACK_BYTES and quality > worst:
         quality = max(quality - _STEP, worst)
         data = encode(page.values, quality)
     return data

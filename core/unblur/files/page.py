@@ -37,6 +37,7 @@ class Page:
     bits: int = 0  # as stored, where the values have been stretched to fill their type
     white: float = 1.0  # as stored, where floats have been divided by it
     lossy_bytes: int = 0  # what the pixels took, if they were compressed with loss
+    deflated: bool = False  # whether they took that only after being compressed once more
     icc: bytes | None = None
     space: Space | None = None  # counts before `icc`
     dpi: tuple[float, float] | None = None

@@ -6,11 +6,10 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from PIL import UnidentifiedImageError
-
 from ..errors import InputError, UnblurError
 from . import raw, windows
-from .catalogue import FORMATS, Format, format_by_content, start_of
+from .catalogue import FORMATS, Format, format_of, start_of
+from .causes import cause_of
 from .document import Document
 from .exif import dpi_of, parse_exif, says_adobe_rgb
 from .page import RGB, Page
@@ -39,7 +38,7 @@ def open_source(path: Path) -> Iterator[Source]:
         raise InputError("is empty. Scan or copy it again.")
     if raw.is_raw(path, start):
         raise raw.refusal()
-    if not (found := format_by_content(start)):
+    if not (found := format_of(path, start)):
         *names, last = (known.name for known in FORMATS)
         raise InputError(f"is not a {', '.join(names)} or {last} file. Save it as one.")
     with _reading(found.name):
@@ -85,8 +84,6 @@ def _reading(kind: str) -> Iterator[None]:
             f"cannot be opened ({error.strerror}). Check the name and the permissions."
         ) from error
     except Exception as error:  # Decoders raise almost anything on damaged data.
-        cause = "its header cannot be read" if isinstance(error, UnidentifiedImageError) else str(error)
-        cause = " ".join(cause.split())[:100]
         raise InputError(
-            f"is a damaged or unusual {kind} ({cause}). Copy it again, or save it anew."
+            f"is a damaged or unusual {kind} ({cause_of(error)}). Copy it again, or save it anew."
         ) from error

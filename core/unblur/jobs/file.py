@@ -8,9 +8,11 @@ from pathlib import Path
 
 from ..errors import ForeignFileError, LimitError, OutputError, UnblurError
 from ..files.catalogue import PDF, Format
+from ..files.causes import cause_of
 from ..files.page import Extra
 from ..files.reading import Source, check_readable, open_source
 from ..files.record import records_in, was_restored
+from ..files.succession import growth
 from ..files.writing import whole_file, writing
 from ..passes.tiles import Progress
 from .outcome import PASSED_OVER, Outcome
@@ -35,7 +37,8 @@ def process(task: Task, job: Job, progress: Progress, threads: Callable[[], int]
             task, "failed", error=LimitError("does not fit in memory. Free some, or use fewer jobs.")
         )
     except Exception as error:  # A fault of ours must not cost the rest of the folder.
-        fault = UnblurError(f"met a fault in Unblur ({error!r}). Please report it, with the file.")
+        cause = f"{type(error).__name__}: {cause_of(error)}"
+        fault = UnblurError(f"met a fault in Unblur ({cause}). Please report it, with the file.")
         return Outcome(task, "failed", error=fault)
 
 
@@ -58,7 +61,7 @@ def _process(task: Task, job: Job, progress: Progress, threads: Callable[[], int
             else:
                 list(pages)
     if again and any(plan.passes for plan in outcome.plans):
-        outcome.notes[0].append("Unblur had restored it before.")
+        outcome.notes[outcome.lead].append("Unblur had restored it before.")
     return outcome
 
 
@@ -80,6 +83,7 @@ def _noted(results: Iterator[Result], outcome: Outcome, lost: list[list[Extra]])
         outcome.numbers.append(result.number)
         outcome.plans.append(result.plan)
         outcome.notes.append(result.notes)
+        outcome.exemptions.append(result.exempt)
         lost.append(result.left_out)
         yield result.data
 
@@ -96,7 +100,7 @@ def _write(
     task, first = outcome.task, next(filter(None, pages), None)
     if not first and task.in_place:
         return
-    with whole_file(path, task.source, outcome.notes[0], keep_dates) as file:
+    with whole_file(path, task.source, outcome.notes[outcome.lead], keep_dates) as file:
         if not first:
             with task.source.open("rb") as original:
                 shutil.copyfileobj(original, file)
@@ -105,6 +109,7 @@ def _write(
         else:
             unchanged = repeat(None, len(outcome.plans) - 1)
             source.document.rewrite(file, chain(unchanged, [first], pages), path.parent)
+            outcome.notes[outcome.lead] += growth(task.source, file)
         if first:
             _note_losses(outcome, lost)
         progress(1)

@@ -10,6 +10,7 @@ from .names import printable
 from .tasks import Task
 
 PASSED_OVER = "passed over"
+_NOT_MEASURED = "Not measured"
 
 
 @dataclass
@@ -18,7 +19,8 @@ class Outcome:
     status: str  # measured, restored, skipped, passed over or failed
     plans: list[Plan] = field(default_factory=list)
     notes: list[list[str]] = field(default_factory=list)  # for each page
-    numbers: list[int] = field(default_factory=list)  # of the pages; a PDF's may repeat, or leave gaps
+    numbers: list[int] = field(default_factory=list)  # of the pages; a PDF's may repeat
+    exemptions: list[str] = field(default_factory=list)  # why each page was not measured, if it was not
     error: UnblurError | None = None
     reason: str = ""  # why it was skipped, or the kind of file that was passed over
 
@@ -30,22 +32,35 @@ class Outcome:
         name = printable(self.task.name)
         return [name] if self.numbers == [1] else [f"{name}, page {number}" for number in self.numbers]
 
+    @property
+    def lead(self) -> int:
+        """The index of the page that speaks for the file: the first that was measured."""
+        return next((index for index, reason in enumerate(self.exemptions) if not reason), 0)
+
+    def summaries(self) -> list[str]:
+        """What was found on each page."""
+        pages = zip(self.plans, self.exemptions, strict=True)
+        return [_NOT_MEASURED if reason else plan.summary for plan, reason in pages]
+
     def remarks(self) -> Iterator[tuple[str, str]]:
         """Each note and warning, with the name of its page."""
         for name, plan, notes in zip(self.page_names(), self.plans, self.notes, strict=True):
             yield from ((name, printable(remark)) for remark in (*notes, *plan.warnings))
 
     def report(self) -> dict[str, Any]:
-        """JSON values. The first page's figures stand at the top, and every page's under `pages`."""
-        pages = [
-            plan.report() | {"notes": notes, "page": number}
-            for plan, notes, number in zip(self.plans, self.notes, self.numbers, strict=True)
-        ]
+        """JSON values. The leading page's figures stand at the top, and every page's under `pages`."""
+        pages = [self._page_report(index, summary) for index, summary in enumerate(self.summaries())]
         return {
             "file": self.task.name,
             "status": self.status,
             **({"output": self.task.output_name} if self.task.target else {}),
             **({"error": str(self.error)} if self.error else {}),
-            **(pages[0] if pages else {}),
+            **(pages[self.lead] if pages else {}),
             **({"pages": pages} if len(pages) > 1 else {}),
         }
+
+    def _page_report(self, index: int, summary: str) -> dict[str, Any]:
+        report = self.plans[index].report()
+        reason = None if report["passes"] else self.exemptions[index] or f"{summary}; {report['action']}."
+        own = {"summary": summary, "notes": self.notes[index], "page": self.numbers[index], "reason": reason}
+        return report | own

@@ -1,6 +1,6 @@
 """Scanned PDFs. Each page's scan gets new pixels, and qpdf carries over every other object as it is."""
 
 from .document import PdfDocument
-from .images import encode
+from .pixels import encode
 
 __all__ = ["PdfDocument", "encode"]

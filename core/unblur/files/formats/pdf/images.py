@@ -1,5 +1,6 @@
 """A PDF's image as a page, and the page as that image's new data."""
 
+import zlib
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,11 +10,14 @@ from ....arrays import Array, white_of
 from ...page import CMYK, GREY, RGB, Page, rescaled
 from ...spaces import Space
 from .. import jpeg, jpeg2000, png_rows
-from .layout import size_of
+from .drawing import size_of
 
 _JPEG, _JPEG_2000, _FLATE = "/DCTDecode", "/JPXDecode", "/FlateDecode"
 _COLOURS = {"/DeviceGray": GREY, "/CalGray": GREY, "/DeviceRGB": RGB, "/CalRGB": RGB, "/DeviceCMYK": CMYK}
 _ANY_PNG_FILTER = 15
+_IN_FULL = {"/DCT": _JPEG}
+_MERELY_TEXT = ("/ASCII85Decode", "/A85", "/ASCIIHexDecode", "/AHx")
+_TALLEST_JPEG = 65500
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,8 @@ class _Coding:
 
 
 def decode(pikepdf: Any, image: Any) -> Page:
-    """Raises ValueError, with the reason, for an image that is better left alone."""
+    """Raises ValueError, with the reason, for an image that is better left alone. A JPEG may lack rows."""
+    width, height = size_of(image)
     data, coding = _unwrapped(pikepdf, image)
     space, palette = _space_of(pikepdf, image)
     colours = _colour_count(space)
@@ -34,29 +39,37 @@ def decode(pikepdf: Any, image: Any) -> Page:
     elif palette is not None:
         raise ValueError("it is a lossy picture with a palette")
     else:
-        page = jpeg.decode(data) if coding == _JPEG else jpeg2000.decode(data)
-    if page.values.shape[1::-1] != size_of(image) or page.alpha or page.colours != (colours or page.colours):
+        page = jpeg.decode(data, height) if coding == _JPEG else jpeg2000.decode(data)
+    rows = height if coding == _JPEG and height <= _TALLEST_JPEG else len(page.values)
+    if len(page.values) < rows:
+        page.changes.append(f"Its scan ends after {len(page.values)} of {rows} rows. The rest is now blank.")
+    if (
+        (page.values.shape[1], rows) != (width, height)
+        or page.alpha
+        or page.colours != (colours or page.colours)
+    ):
         raise ValueError("its data and its description differ")
     # JPEG's decoder takes inks to be stored inverted, where a PDF says so itself.
     inverted = coding != _JPEG_2000 and _is_inverted(image, palette) != (coding == _JPEG and colours == CMYK)
     if inverted:
         page.values = white_of(page.values) - page.values
     page.native = _Coding(coding, inverted, page.native, page.icc)
+    page.deflated = _is_deflated(pikepdf, image)
+    if page.deflated and page.lossy_bytes:
+        page.lossy_bytes = len(zlib.compress(data))
     if space:
         _read_colours(page, space)
     return page
 
 
 def encode(page: Page) -> bytes:
-    """The record's line, and then the image's data."""
     coding: _Coding = page.native
     values = white_of(page.values) - page.values if coding.inverted else page.values
     inner = replace(page, values=values, native=coding.native, icc=coding.icc)
     if coding.filter == _FLATE:
-        pieces = png_rows.deflated(values, page.threads)
-    else:
-        pieces = [jpeg.encode(inner) if coding.filter == _JPEG else jpeg2000.encode(inner)]
-    return b"".join([page.record.encode(), b"\n", *pieces])
+        return b"".join(png_rows.deflated(values, page.threads))
+    data = jpeg.encode(inner) if coding.filter == _JPEG else jpeg2000.encode(inner)
+    return zlib.compress(data) if page.deflated else data
 
 
 def new_dictionary(pikepdf: Any, image: Any, data: bytes) -> Any:
@@ -64,6 +77,8 @@ def new_dictionary(pikepdf: Any, image: Any, data: bytes) -> Any:
     coding, unwanted = _last_filter(pikepdf, image), ("/Length", "/DecodeParms", "/DL")
     entries = {key: value for key, value in image.stream_dict.items() if key not in unwanted}
     entries |= {"/Filter": pikepdf.Name(coding), "/Length": len(data)}
+    if _is_deflated(pikepdf, image):
+        entries["/Filter"] = pikepdf.Array([pikepdf.Name(_FLATE), entries["/Filter"]])
     if coding != _JPEG and "/BitsPerComponent" in entries:
         entries["/BitsPerComponent"] = 16 if entries["/BitsPerComponent"] > 8 else 8
     if coding == _FLATE:
@@ -87,7 +102,14 @@ def _listed(pikepdf: Any, value: Any) -> list[Any]:
 def _last_filter(pikepdf: Any, image: Any) -> str:
     """Flate stands for every lossless one."""
     last = "".join(map(str, _listed(pikepdf, image.get("/Filter"))[-1:]))
+    last = _IN_FULL.get(last, last)
     return last if last in (_JPEG, _JPEG_2000) else _FLATE
+
+
+def _is_deflated(pikepdf: Any, image: Any) -> bool:
+    """Whether its JPEG is compressed once more, which pays on a page that is mostly blank."""
+    outer = _listed(pikepdf, image.get("/Filter"))[:-1]
+    return _last_filter(pikepdf, image) != _FLATE and any(str(name) not in _MERELY_TEXT for name in outer)
 
 
 def _unwrapped(pikepdf: Any, image: Any) -> tuple[bytes, str]:
@@ -100,11 +122,18 @@ def _unwrapped(pikepdf: Any, image: Any) -> tuple[bytes, str]:
     if outer:
         with pikepdf.new() as scratch:
             filters = [pikepdf.Name(str(name)) for name in outer]
-            data = scratch.make_stream(data, Filter=filters).read_bytes(lossless)
+            own = [_copied(pikepdf, one) for one in [*settings, *[None] * len(outer)][: len(outer)]]
+            data = scratch.make_stream(data, Filter=filters, DecodeParms=own).read_bytes(lossless)
     transforms = [one.get("/ColorTransform") for one in settings if isinstance(one, pikepdf.Dictionary)]
     if 0 in transforms and image.get("/ColorSpace") != "/DeviceGray" and b"\xff\xee\0\x0eAdobe" not in data:
         raise ValueError("its JPEG does not say what its channels are")
     return data, coding
+
+
+def _copied(pikepdf: Any, settings: Any) -> Any:
+    """A lossless filter's settings, free of the file that they came from."""
+    numbers = settings.items() if isinstance(settings, pikepdf.Dictionary) else ()
+    return pikepdf.Dictionary({key: value for key, value in numbers if isinstance(value, int)})
 
 
 def _space_of(pikepdf: Any, image: Any) -> tuple[list[Any], Array | None]:

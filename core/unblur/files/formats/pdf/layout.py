@@ -1,129 +1,130 @@
-"""Which of the pictures on a PDF's page are scans."""
+"""Which of the pictures on a PDF's page are scans, or why none is."""
 
-from dataclasses import dataclass, field
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....arrays import Array
+from ...causes import cause_of
 from ...page import BILEVEL
+from .drawing import Drawing, Placed, TooIntricate, drawing_of, is_bilevel, size_of
+from .geometry import Bounds, corners_of
+from .mosaic import Mosaic, mosaics_of
 
-_OPERATORS = "q Q cm Do Tr Tj TJ ' \" BI ID EI"
-_INVISIBLE_TEXT = 3
-_DEEPEST, _MOST_DRAWN = 8, 20_000
-_SMALLEST_SIDE = 64
-# The share of the page that a scan covers. Beside visible text, a smaller picture is an illustration.
-_SHARE, _SHARE_BESIDE_TEXT = 0.25, 0.7
-# The share of a scan that other pictures cover, where it is one layer of several.
-_UNDER_MASKS, _UNDER_PICTURES = 0.1, 0.5
+# The share of the page that a scan covers: whatever else is there; beside a caption; and alone, as a receipt.
+_FILLS, _LARGE, _ALONE = 0.7, 0.25, 0.04
+# The letters of a caption or a library's footer, and of a page number.
+_CAPTION, _NUMBER = 300, 10
+_SMALLEST_SIDE, _SMALLEST_ALONE = 64, 256
+# The share of a background under its sharp text: in one or two masks, which may be stamps, and in more.
+_UNDER_FEW_MASKS, _UNDER_MANY_MASKS, _FEW = 0.5, 0.1, 2
+# A mask's pixels per area, by its background's, where it is about as fine and where it is clearly finer.
+_AS_FINE, _FINER = 0.8, 2
+_WORTH_A_NOTE = 0.02
+
+_NO_PICTURE = "It has no picture in it, so there is no scan to restore."
+_NO_PIXELS = "Its picture is described as having no pixels, and stays as it is."
+_TOO_SMALL = "Its pictures are too small to be scans, and stay as they are."
+_ILLUSTRATION = "Its picture stands beside text, so it is taken for an illustration, and stays as it is."
+_WATERMARK = "Its picture lies faintly on text, so it is taken for a watermark, and stays as it is."
+_INTRICATE = "It draws too many things, or draws them within themselves, and stays as it is."
 _LAYERED = "The page is stored in layers (MRC), and stays as it is. Scan without high compression."
-
-Corners = tuple[float, float, float, float]
+_KEYED = "Its scan's transparency depends on its very colours, so it stays as it is."
+_OTHERS = "Its other pictures, such as stamps or watermarks, stay as they are."
 
 
 class Scan(NamedTuple):
+    """A page has at least one, which may only say why there is none."""
+
     page: int
-    image: Any
-    exempt: str  # why it stays as it is
-
-
-class _Placed(NamedTuple):
-    image: Any  # None for one within the page's own stream
-    corners: Corners
-    masked: bool
-
-
-@dataclass
-class _Drawing:
-    pikepdf: Any
-    pictures: list[_Placed] = field(default_factory=list)
-    has_text: bool = False
-    drawn: int = 0
-
-    def follow(self, content: Any, resources: Any, matrix: Array, depth: int = 0) -> None:
-        saved, text_mode = [], 0
-        for operands, operator in self.pikepdf.parse_content_stream(content, _OPERATORS):
-            name = str(operator)
-            if name == "q":
-                saved.append((matrix, text_mode))
-            elif name == "Q":
-                matrix, text_mode = saved.pop() if saved else (matrix, text_mode)
-            elif name == "cm":
-                matrix = _matrix(operands) @ matrix
-            elif name == "Tr":
-                text_mode = operands[0]
-            elif name == "Do":
-                self._draw(resources.get("/XObject", {}).get(str(operands[0])), resources, matrix, depth)
-            elif name == "INLINE IMAGE":
-                self.pictures.append(_Placed(None, _corners(matrix), True))
-            else:
-                self.has_text |= text_mode != _INVISIBLE_TEXT
-
-    def _draw(self, drawn: Any, resources: Any, matrix: Array, depth: int) -> None:
-        self.drawn += 1
-        if not isinstance(drawn, self.pikepdf.Stream) or depth > _DEEPEST or self.drawn > _MOST_DRAWN:
-            return
-        if drawn.get("/Subtype") == "/Image":
-            masked = _is_bilevel(drawn) or "/Mask" in drawn or "/SMask" in drawn
-            self.pictures.append(_Placed(drawn, _corners(matrix), masked))
-        elif drawn.get("/Subtype") == "/Form":
-            inner = _matrix(drawn.get("/Matrix", ())) @ matrix
-            self.follow(drawn, drawn.get("/Resources", resources), inner, depth + 1)
+    mosaic: Mosaic | None
+    exempt: str = ""  # why it stays as it is
+    notes: tuple[str, ...] = ()
+    is_unknown: bool = False  # whether there is a scan
 
 
 def scans_on(pikepdf: Any, page: Any, number: int) -> list[Scan]:
-    resources, drawing = page.obj.get("/Resources", {}), _Drawing(pikepdf)
-    if "/XObject" not in resources:
-        return []
-    drawing.follow(page, resources, np.eye(3))
-    x0, y0, x1, y1 = map(float, page.cropbox)
-    sheet = min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
-    least = (_SHARE_BESIDE_TEXT if drawing.has_text else _SHARE) * _overlap(sheet, sheet)
+    try:
+        return _scans(drawing_of(pikepdf, page), Bounds.around(corners_of(page.cropbox)), number)
+    except TooIntricate:
+        reason = _INTRICATE
+    except MemoryError:
+        raise
+    except Exception as error:  # One damaged page must not cost the others.
+        reason = f"Its contents cannot be read ({cause_of(error)}), and stay as they are."
+    return [Scan(number, None, reason, is_unknown=True)]
+
+
+def _scans(drawing: Drawing, sheet: Bounds, number: int) -> list[Scan]:
+    shown = [one for one in drawing.pictures if one.bounds.overlap(sheet)]
+    mosaics = mosaics_of([one for one in shown if min(one.size) > 0])
+    if not mosaics:
+        return [Scan(number, None, _NO_PIXELS if shown else _NO_PICTURE)]
+
+    def covering(share: float, side: int) -> list[Mosaic]:
+        return [
+            one
+            for one in mosaics
+            if one.bounds.overlap(sheet) >= share * sheet.area and min(one.size) >= side
+        ]
+
+    large, allowed = covering(_LARGE, _SMALLEST_SIDE), _CAPTION
+    if not large:
+        large, allowed = covering(_ALONE, _SMALLEST_ALONE), _NUMBER
+    if not large:
+        return [Scan(number, None, _TOO_SMALL)]
+    beside = sum(count for x, y, count in drawing.lines if not any(one.bounds.holds(x, y) for one in large))
+    if beside > allowed and not (large := covering(_FILLS, _SMALLEST_SIDE)):
+        return [Scan(number, None, _ILLUSTRATION)]
+    is_typeset = sum(count for *_, count in drawing.lines) > _CAPTION
+    if is_typeset and all(one.pieces[0].faint for one in large):
+        return [Scan(number, None, _WATERMARK)]
+    scans = [one for one in large if not any(_is_laid_over(one, other) for other in large)]
+    others = [one for one in covering(_WORTH_A_NOTE, 1) if not any(one is scan for scan in scans)]
     return [
-        Scan(number, placed.image, _exemption(placed, drawing.pictures))
-        for placed in drawing.pictures
-        if placed.image is not None
-        and _overlap(placed.corners, sheet) >= least
-        and min(size_of(placed.image)) >= _SMALLEST_SIDE
+        Scan(number, scan, reason, (_OTHERS,) * bool(others and not reason))
+        for scan in scans
+        for reason in [_exemption(scan, drawing.pictures)]
     ]
 
 
-def size_of(image: Any) -> tuple[int, int]:
-    return int(image.get("/Width", 0)), int(image.get("/Height", 0))
+def _is_laid_over(one: Mosaic, other: Mosaic) -> bool:
+    """Whether the first is a stamp, a watermark or a layer of text, and the second the scan."""
+    if not one.is_see_through or one.bounds.overlap(other.bounds) < one.bounds.area / 2:
+        return False
+    own, others = math.prod(one.size), math.prod(other.size)
+    if other.is_see_through:
+        return (own, -one.pieces[0].order) < (others, -other.pieces[0].order)
+    # A scan may be blended with a coarse background.
+    return one.pieces[0].mask is not None or own < _FINER * others
 
 
-def _exemption(placed: _Placed, pictures: list[_Placed]) -> str:
-    image, whole = placed.image, _overlap(placed.corners, placed.corners)
-    others = [
-        (other.masked, _overlap(placed.corners, other.corners)) for other in pictures if other is not placed
-    ]
-    if sum(area / (_UNDER_MASKS if masked else _UNDER_PICTURES) for masked, area in others) >= whole:
-        return _LAYERED
-    if _is_bilevel(image):
+def _exemption(scan: Mosaic, pictures: list[Placed]) -> str:
+    first = scan.pieces[0]
+    if is_bilevel(first.image):
         return BILEVEL
-    # A soft mask of the picture's own size is plain transparency.
-    mask = image.get("/SMask")
-    odd_mask = mask is not None and (size_of(mask) != size_of(image) or _is_bilevel(mask) or "/Matte" in mask)
-    return _LAYERED if odd_mask or "/Mask" in image else ""
+    own = {piece.order for piece in scan.pieces}
+    masks = [one for one in pictures[first.order :] if one.order not in own and _is_text_layer(one, first)]
+    covered = [area for one in masks if (area := one.bounds.overlap(scan.bounds))]
+    if sum(covered) >= (_UNDER_MANY_MASKS if len(covered) > _FEW else _UNDER_FEW_MASKS) * scan.bounds.area:
+        return _LAYERED
+    if first.mask is not None and math.prod(size_of(first.mask)) >= _FINER * math.prod(first.size):
+        return _LAYERED
+    return _KEYED if any(map(_is_keyed, scan.pieces)) else ""
 
 
-def _is_bilevel(image: Any) -> bool:
-    return image.get("/ImageMask") is True or image.get("/BitsPerComponent") == 1
+def _is_text_layer(picture: Placed, background: Placed) -> bool:
+    """In MRC, opaque ink goes through an upright mask that is as fine as the scan was."""
+    if picture.faint or (mask := picture.mask) is None:
+        return False
+    relative = (picture.matrix @ np.linalg.inv(background.matrix))[:2, :2]
+    is_upright = abs(relative[0, 1] * relative[1, 0]) < 1e-4 * abs(relative[0, 0] * relative[1, 1])
+    fineness = math.prod(size_of(mask)) / abs(np.linalg.det(relative)) / math.prod(background.size)
+    if is_bilevel(mask):
+        return bool(is_upright and fineness >= _AS_FINE)
+    return bool(is_upright and fineness >= _FINER and size_of(mask) != picture.size)
 
 
-def _matrix(numbers: Any) -> Array:
-    matrix = np.eye(3)
-    if len(numbers) == 6:
-        matrix[:, :2] = np.reshape([float(number) for number in numbers], (3, 2))
-    return matrix
-
-
-def _corners(matrix: Array) -> Corners:
-    """Of the upright box round a picture, which is drawn into the unit square."""
-    x, y, _ = (np.array([[0, 0, 1], [1, 0, 1], [0, 1, 1], [1, 1, 1]]) @ matrix).T
-    return x.min(), y.min(), x.max(), y.max()
-
-
-def _overlap(one: Corners, other: Corners) -> float:
-    width = min(one[2], other[2]) - max(one[0], other[0])
-    return max(width, 0) * max(min(one[3], other[3]) - max(one[1], other[1]), 0)
+def _is_keyed(piece: Placed) -> bool:
+    """By a range of colours, or by colours that have been mixed with a ground."""
+    return "/Mask" in piece.image if piece.mask is None else "/Matte" in piece.mask
