@@ -43,6 +43,7 @@ def restore(
     field: str = "auto",
     negative: bool = False,
     noise: float | None = None,
+    length: float | None = None,
 ) -> Array:
     """Measure the blur of `image` and undo it.
 
@@ -56,6 +57,7 @@ def restore(
     shape: "auto" is the measured shape, or with `blur_size` a round Gaussian. "measured" scales the measured
         shape to `blur_size`. "gaussian", "disc", "motion" and "shake" have whatever is not given measured.
     angle: of a straight motion, in degrees, rising to the right. `blur_size` is then R along it.
+    length: of a straight motion, in pixels, as it is reported. In place of `blur_size`.
     kernel: the blur itself, as a 2-D array or as the path of a picture of one blurred point.
     field: "auto" follows the blur on a page or towards a lens's corners, "local" wherever it varies,
         and "even" uses one blur for all.
@@ -81,6 +83,7 @@ def restore(
         field=field,
         negative=negative,
         noise=noise,
+        length=length,
     )
     for warning in chosen.warnings:
         warnings.warn(warning, UnblurWarning, stacklevel=2)
@@ -102,6 +105,7 @@ def plan(
     field: str = "auto",
     negative: bool = False,
     noise: float | None = None,
+    length: float | None = None,
 ) -> Plan:
     """What `restore` would do with the same arguments.
 
@@ -117,6 +121,7 @@ def plan(
         kernel = read_kernel(Path(kernel))
     size = 0 if blur_size is None else blur_size
     settings = Settings(method, size, strength, passes or 0, shape, angle, kernel, field, negative, noise)
+    settings = settings.with_length(0 if length is None else length)
     return make_plan(_measure(image, linear, region, settings), settings)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from .arrays import Array, Box
 from .errors import ArgumentError
 from .psf.base import Blur
+from .psf.motion import SIZE_PER_LENGTH
 
 MAX_BLUR_SIZE = 200.0
 MAX_KERNEL_SIDE = 255
@@ -27,6 +28,7 @@ class Option:
     maximum: float = 0
     choices: dict[str, str] = dataclasses.field(default_factory=dict)
     minimum: float = 0
+    tip: str = ""  # for the dialogs, where `help` speaks of words and numbers that only scripts give
 
 
 METHOD = Option(
@@ -36,6 +38,8 @@ METHOD = Option(
     "unsharp is repeated Unsharp Masks fitted to the blur",
     "auto",
     choices={"auto": "Auto (best)", "sharpen": "Sharpen (Young's recipe)", "unsharp": "Fitted unsharp masks"},
+    tip="“Auto” minds noise and edges. “Sharpen” repeats that filter, as Young does. "
+    "“Fitted unsharp masks” are repeated Unsharp Masks, fitted to the blur",
 )
 BLUR_SIZE = Option(
     "blur-size",
@@ -44,6 +48,8 @@ BLUR_SIZE = Option(
     "its contrast, or twice the width of a line that has",
     0.0,
     MAX_BLUR_SIZE,
+    tip="The size that the headline gives, in pixels. By eye, it is the length of a streak, the width of "
+    "a shaken point's trail, or the period of hatching that has lost half its contrast",
 )
 STRENGTH = Option(
     "strength",
@@ -52,7 +58,14 @@ STRENGTH = Option(
     1.0,
     10,
 )
-PASSES = Option("passes", "_Passes", "Number of passes, or 0 for the method's own number", 0, 32)
+PASSES = Option(
+    "passes",
+    "_Passes",
+    "Number of passes, or 0 for the method's own number",
+    0,
+    32,
+    tip="More passes help a little with heavy blur, and take longer",
+)
 LINEAR = Option(
     "linear",
     "Values are l_inear light",
@@ -69,12 +82,13 @@ SHAPE = Option(
     "auto",
     choices={
         "auto": "Automatic",
-        "measured": "As measured",
+        "measured": "The measured shape, at the given size",
         "gaussian": "Soft (Gaussian)",
         "disc": "Out of focus (disc)",
         "motion": "Straight motion",
         "shake": "Camera shake",
     },
+    tip="Say what kind of blur it is, if the headline is wrong. What you do not set is still measured",
 )
 ANGLE = Option(
     "angle",
@@ -83,6 +97,14 @@ ANGLE = Option(
     -1.0,
     180,
     minimum=-1,
+    tip="Of a straight motion, in degrees, rising to the right",
+)
+LENGTH = Option(
+    "length",
+    "Length",
+    "Of a straight motion, in pixels, as it is reported, or 0 to measure it. In place of a blur size",
+    0.0,
+    MAX_BLUR_SIZE // SIZE_PER_LENGTH,
 )
 FIELD = Option(
     "field",
@@ -95,6 +117,8 @@ FIELD = Option(
         "even": "One blur for all",
         "local": "Follow it everywhere",
     },
+    tip="Whether to follow a blur that varies, as in a book's gutter or towards a lens's corners. "
+    "Only “Follow it everywhere” also sharpens a soft background",
 )
 NEGATIVE = Option("negative", "Inverted ne_gative", "The picture was inverted after scanning", False)
 NOISE = Option(
@@ -103,8 +127,9 @@ NOISE = Option(
     "The noise in 8-bit levels, or 0 to measure it. More gives a calmer result",
     0.0,
     100,
+    tip="The noise in 8-bit levels. More gives a calmer result",
 )
-STEERING_OPTIONS = (SHAPE, ANGLE, FIELD, NEGATIVE, NOISE)
+STEERING_OPTIONS = (SHAPE, ANGLE, LENGTH, FIELD, NEGATIVE, NOISE)
 
 SELECTION = Option(
     "selection",
@@ -125,13 +150,26 @@ NON_DESTRUCTIVE = Option(
     "Add the correction as GIMP's own filters, which can be switched off and edited later, and leave "
     "the pixels alone. For the methods sharpen and unsharp",
     False,
+    tip="Add the correction as GIMP's own filters, which can be switched off and edited later, and leave "
+    "the pixels alone. For “Sharpen” and “Fitted unsharp masks”",
 )
 KERNEL = Option(
-    "kernel", "_Kernel", "The path of a picture of one blurred point, or of an .npy array, to undo", ""
+    "kernel",
+    "_Kernel",
+    "The path of a picture of one blurred point, or of an .npy array, to undo",
+    "",
+    tip="A picture of one blurred point, or an .npy array, in place of the measured blur",
 )
 GIMP_OPTIONS = (SELECTION, NEW_LAYER, NON_DESTRUCTIVE, KERNEL)
 
-JOBS = Option("jobs", "_Jobs", "How many files to work on at once, or 0 for one on each core", 0, 1024)
+JOBS = Option(
+    "jobs",
+    "_Jobs",
+    "How many files to work on at once, or 0 for one on each core",
+    0,
+    1024,
+    tip="How many files to work on at once. “Automatic” takes one for each core",
+)
 FORMAT = Option(
     "format",
     "Save as t_ype",
@@ -150,6 +188,7 @@ FORMAT = Option(
         "bmp": "BMP",
         "pnm": "PNM",
     },
+    tip="The format of the results",
 )
 QUALITY = Option(
     "quality",
@@ -157,6 +196,7 @@ QUALITY = Option(
     "Quality of lossy output, from 1 to 100, or 0 for the best that at most doubles a lossy file's size",
     0,
     100,
+    tip="Of lossy formats. “Automatic” is the best that at most doubles a lossy file's size",
 )
 FOLDER_OPTIONS = (
     Option("pattern", "_File names", "In a folder, take only the names that match, such as *.tif", "*"),
@@ -291,7 +331,20 @@ class Settings:
             field=given["field"],
             negative=given["negative"],
             noise=given["noise"] or None,
-        )
+        ).with_length(given["length"])
+
+    def with_length(self, length: float) -> "Settings":
+        """With a straight motion of so many pixels. A length of 0 changes nothing."""
+        check_number("length", length, 0, LENGTH.maximum)
+        if not length:
+            return self
+        if self.blur_size:
+            raise ArgumentError("a length and a blur size both say how large the blur is. Leave one out.")
+        if self.shape not in ("auto", "measured", "motion") or self.kernel is not None:
+            raise ArgumentError(
+                "a length must be that of a motion. Leave it out, or the other shape or the kernel."
+            )
+        return dataclasses.replace(self, shape="motion", blur_size=float(length) * SIZE_PER_LENGTH)
 
     @property
     def hints(self) -> Hints:

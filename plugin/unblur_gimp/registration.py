@@ -52,7 +52,7 @@ def _declare_unblur(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
         "Restores each drawable by its own estimate, and returns the figures of the first.",
         name,
     )
-    add_options(procedure, [*RESTORE, "selection", "new-layer", "non-destructive", *STEERING])
+    add_options(procedure, [*RESTORE, "selection", "new-layer", "non-destructive", *STEERING, "length"])
     chosen = "Whether the user has chosen, in the dialog, to restore the selection without measuring there"
     procedure.add_boolean_aux_argument(RESTORE_ONLY, "Restore only", chosen, False, FLAGS)
     return procedure
@@ -73,7 +73,7 @@ def _declare_batch(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
     for key, label, text in _FOLDERS:
         # With SELECT_FOLDER, GIMP would refuse a missing folder in words that do not name it.
         procedure.add_file_argument(key, label, text, Gimp.FileChooserAction.CREATE_FOLDER, True, None, FLAGS)
-    add_options(procedure, [*FOLDER, *RESTORE, *ENCODING, *STEERING, "keep-dates"])
+    add_options(procedure, [*FOLDER, *RESTORE, *ENCODING, *STEERING, "keep-dates", "length"])
     for status in ("restored", "skipped"):
         procedure.add_int_return_value(
             status, status, f"How many files were {status}", 0, GLib.MAXINT, 0, FLAGS

@@ -20,6 +20,7 @@ def saved(name, kernel, seed=1):
     "told",
     [
         {"shape": "motion", "angle": 30, "blur_size": 23},
+        {"length": 14, "angle": 30},
         {"negative": True, "noise": 3, "field": "even"},
         {"kernel": "k.npy"},
     ],

@@ -26,6 +26,7 @@ def with_a_point():
     "options",
     [
         {"shape": "motion", "angle": 0.0, "blur_size": 12.0},
+        {"shape": "motion", "length": 12.5},
         {"shape": "disc", "noise": 4.0, "negative": True, "field": "even"},
     ],
 )
