@@ -2,7 +2,7 @@
 
 Each message is one line of JSON, which raw bytes may follow. The process greets with its version,
 answers each request with any number of `progress` messages and then one reply or `error`, and ends
-when either pipe closes, so it cannot outlive the plug-in.
+when either pipe closes, so it cannot outlive the plug-in. Any request may set the `language`.
 """
 
 import base64
@@ -24,6 +24,7 @@ from .arrays import Array, Box
 from .errors import UnblurError
 from .files.icc import profile_curve
 from .gegl import filters_for
+from .language import speak, tr
 from .measure.patches import most_detailed
 from .measure.point import kernel_of_point
 from .measure.region import measure_in
@@ -32,6 +33,7 @@ from .options import Hints, Settings
 from .pixels.curve import LINEAR, SRGB, Curve
 from .pixels.picture import Picture
 from .planning.plan import Plan, make_plan
+from .readout import readout
 from .version import __version__
 
 Message = dict[str, Any]
@@ -51,12 +53,14 @@ class Bridge:
         self._send({"version": __version__})
         for line in iter(self._requests.readline, b""):
             request = json.loads(line)
+            if "language" in request:
+                speak(**request["language"])
             try:
                 getattr(self, f"do_{request['do']}")(request)
             except UnblurError as error:
                 self._send({"error": str(error)})
             except MemoryError:
-                self._send({"error": "There is not enough memory. Close other pictures, and try again."})
+                self._send({"error": tr("There is not enough memory. Close other pictures, and try again.")})
 
     def do_load(self, request: Message) -> None:
         """Take the values of a `layer`, in place of the last one's. Their bytes follow."""
@@ -84,7 +88,7 @@ class Bridge:
         box = Box(*request["box"])
         mask = self._receive([box.height, box.width], "f4") if request["masked"] else None
         picture, plan = self._plan(request)
-        self._send(plan.report() | _for_dialog(plan))
+        self._send(readout(plan))
         done = 0
 
         def deliver(band: Array) -> None:
@@ -135,13 +139,16 @@ class Bridge:
             keep_dates=options["keep-dates"],
         )
         if options["same-blur"]:
-            measuring = partial(self._progress, words="Measuring all pages…")
+            measuring = partial(self._progress, words=tr("Measuring all pages…"))
             job = with_same_blur(tasks, job, options["jobs"], measuring)
         outcomes: list[Outcome] = []
 
         def advance(done: float) -> None:
             number = min(len(outcomes) + 1, len(tasks))
-            self._progress(done, f"File {number} of {len(tasks)}: {tasks[number - 1].source.name}")
+            words = tr("File {number} of {count}: {name}")
+            self._progress(
+                done, words.format(number=number, count=len(tasks), name=tasks[number - 1].source.name)
+            )
 
         with closing(run_tasks(tasks, job, options["jobs"], advance)) as running:
             for outcome in running:
@@ -207,17 +214,6 @@ def _settings(options: Message, kernel: Array | None = None) -> Settings:
     if options["non-destructive"]:  # GIMP's filters are the same all over.
         options = options | {"field": "even"}
     return Settings.of_options(options, kernel)
-
-
-def _for_dialog(plan: Plan) -> Message:
-    """The curves, the picture of a kernel that is not round, and the size if it was measured unaided."""
-    given, picture = plan.settings.kernel is not None, None
-    if plan.blur and not plan.blur.is_round:
-        light = np.pad(plan.blur.kernel, 1).clip(0)
-        levels = (255 * np.sqrt(light / light.max())).astype(np.uint8)
-        picture = {"side": len(levels), "rgb": base64.b64encode(levels.repeat(3).tobytes()).decode()}
-    measured = None if given or plan.settings.hints.size else plan.estimate.size
-    return {"curves": plan.curves(), "kernel": picture, "kernel_given": given, "measured_size": measured}
 
 
 if __name__ == "__main__":

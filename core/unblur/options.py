@@ -164,7 +164,7 @@ GIMP_OPTIONS = (SELECTION, NEW_LAYER, NON_DESTRUCTIVE, KERNEL)
 
 JOBS = Option(
     "jobs",
-    "_Jobs",
+    "Jo_bs",
     "How many files to work on at once, or 0 for one on each core",
     0,
     1024,
@@ -213,7 +213,7 @@ FOLDER_OPTIONS = (
     JOBS,
     FORMAT,
     QUALITY,
-    Option("keep-dates", "Keep the files' dates", "Give each result its source's modification time", False),
+    Option("keep-dates", "_Keep the files' dates", "Give each result its source's modification time", False),
 )
 OPTIONS = RESTORE_OPTIONS + STEERING_OPTIONS + GIMP_OPTIONS + FOLDER_OPTIONS
 

@@ -3,38 +3,52 @@
 from gi.repository import Gimp
 
 from .errors import Failure
+from .language import tr
 from .selection import selected_box
 
 
 def check_readable(image: Gimp.Image, drawables: list[Gimp.Drawable]) -> None:
     if not drawables:
-        raise Failure("No layer is selected. Select a layer, a mask or a channel.")
+        raise Failure(tr("No layer is selected. Select a layer, a mask or a channel."))
     if image.get_base_type() == Gimp.ImageBaseType.INDEXED:
-        raise Failure("Unblur cannot work on an indexed image. Choose Image > Mode > RGB or Grayscale first.")
+        raise Failure(
+            tr("Unblur cannot work on an indexed image. Choose Image > Mode > RGB or Grayscale first.")
+        )
     for drawable in drawables:
         if not selected_box(drawable):
-            raise Failure(f"The selection misses “{drawable.get_name()}”. Select a part of it, or nothing.")
+            raise _refusal(tr("The selection misses “{name}”. Select a part of it, or nothing."), drawable)
 
 
 def check_changeable(drawables: list[Gimp.Drawable]) -> None:
     for drawable in drawables:
-        name = f"“{drawable.get_name()}”"
         if drawable.is_group():
-            raise Failure(f"{name} is a layer group. Select the layers in it, or merge it first.")
+            raise _refusal(
+                tr("“{name}” is a layer group. Select the layers in it, or merge it first."), drawable
+            )
         if _is_generated(drawable):
-            kind = "text" if drawable.is_text_layer() else "link or vector"
-            raise Failure(f"{name} is a {kind} layer. Turn it into an ordinary layer first.")
+            kind = (
+                tr("“{name}” is a text layer.")
+                if drawable.is_text_layer()
+                else tr("“{name}” is a link or vector layer.")
+            )
+            raise _refusal(f"{kind} " + tr("Turn it into an ordinary layer first."), drawable)
         if holder := _lock_holder(drawable):
-            raise Failure(f"The pixels of “{holder.get_name()}” are locked. Unlock them first.")
+            raise _refusal(tr("The pixels of “{name}” are locked. Unlock them first."), holder)
 
 
 def check_copyable(drawables: list[Gimp.Drawable]) -> None:
     if not can_be_copied(drawables):
-        raise Failure("Only a layer's result can go on a new layer. Turn that option off, or select a layer.")
+        raise Failure(
+            tr("Only a layer's result can go on a new layer. Turn that option off, or select a layer.")
+        )
 
 
 def can_be_copied(drawables: list[Gimp.Drawable]) -> bool:
     return all(drawable.is_layer() and not drawable.is_floating_sel() for drawable in drawables)
+
+
+def _refusal(words: str, item: Gimp.Item) -> Failure:
+    return Failure(words.format(name=item.get_name()))
 
 
 def _is_generated(drawable: Gimp.Drawable) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from gi.repository import Babl, Gegl, Gimp
 
 from .core import Message, Progress
+from .language import core_language
 
 Box = tuple[int, int, int, int]
 
@@ -46,6 +47,7 @@ def load_request(drawable: Gimp.Drawable) -> Message:
         "type": sample,
         "linear": is_linear(drawable),
         "profile": profile and base64.b64encode(bytes(profile.get_icc_profile())).decode(),
+        "language": core_language(),
     }
 
 

@@ -6,29 +6,32 @@ from .checks import can_be_copied
 from .core import Message
 from .drawables import is_linear
 from .errors import Failure
+from .language import tr
 
 
 def why_no_filters(drawables: list[Gimp.Drawable], options: Message) -> str:
     """Why GIMP's filters cannot give the result that these options ask for, if so."""
     if not can_be_copied(drawables):
-        return "GIMP keeps filters only on layers."
+        return tr("GIMP keeps filters only on layers.")
     if options["method"] == "auto":
-        return "Auto tells edges from noise, which GIMP's filters cannot. The other two methods work."
+        return tr("Auto tells edges from noise, which GIMP's filters cannot. The other two methods work.")
     if options["field"] == "local":
-        return "GIMP's filters cannot follow a blur that varies."
+        return tr("GIMP's filters cannot follow a blur that varies.")
     if options["linear"] and not all(map(is_linear, drawables)):
-        return "GIMP's filters cannot take the values as linear light."
+        return tr("GIMP's filters cannot take the values as linear light.")
     if options["method"] == "sharpen" and any(map(_has_transparency, drawables)):
-        return "As a filter, Sharpen would fringe the transparent parts. The unsharp masks do not."
+        return tr("As a filter, Sharpen would fringe the transparent parts. The unsharp masks do not.")
     return ""
 
 
 def check_filters(drawables: list[Gimp.Drawable], options: Message) -> None:
     if reason := why_no_filters(drawables, options):
-        remedy = "Turn non-destructive off" + ", and keep the original with new-layer" * can_be_copied(
-            drawables
+        remedy = (
+            tr("Turn non-destructive off, and keep the original with new-layer.")
+            if can_be_copied(drawables)
+            else tr("Turn non-destructive off.")
         )
-        raise Failure(f"{reason} {remedy}.")
+        raise Failure(f"{reason} {remedy}")
 
 
 def append_filters(layer: Gimp.Layer, filters: list[Message]) -> None:
@@ -56,7 +59,7 @@ def beneath_filters(drawable: Gimp.Drawable) -> list[str]:
     """A warning, if the user sees other pixels than Unblur does."""
     if not any(effect.get_visible() for effect in drawable.get_filters()):
         return []
-    return ["Unblur sees this layer beneath its filters. To include them, merge them first."]
+    return [tr("Unblur sees this layer beneath its filters. To include them, merge them first.")]
 
 
 def _has_transparency(drawable: Gimp.Drawable) -> bool:

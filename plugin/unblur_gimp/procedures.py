@@ -12,8 +12,10 @@ from .core import Core, Message
 from .drawables import load_request, read_drawable
 from .errors import Failure
 from .filters import beneath_filters, check_filters
+from .language import core_language, tr
+from .own_blur import belongs_elsewhere, measured_blur
 from .restoring import restore_drawables
-from .scope import scope_of
+from .scope import NO_PICKS, scope_of
 
 _PROGRESS_SECONDS = 0.1
 _MOST_LINES = 12
@@ -31,20 +33,29 @@ def unblur(
     check_changeable(drawables)
     unseen = list(map(beneath_filters, drawables))
     with Core() as core, ExitStack() as stack:
-        shown, loaded = None, False
+        shown, loaded, picks = None, False, NO_PICKS
         if mode == Gimp.RunMode.INTERACTIVE:
             # Loading GTK takes time, and batch mode may have no screen.
             from .dialogs.unblur import UnblurDialog
 
             dialog = stack.enter_context(UnblurDialog(procedure, config, core, drawables))
             dialog.run()
-            shown, loaded = dialog.show_progress, dialog.loaded
+            shown, loaded, picks = dialog.show_progress, dialog.loaded, dialog.picks
         options = read_options(config)
+        if mode == Gimp.RunMode.WITH_LAST_VALS and belongs_elsewhere(config, drawables[0]):
+            options |= measured_blur()
+            unseen[0].append(
+                tr(
+                    "The blur that you set was for another picture, so this one was measured. "
+                    "To use that blur here, undo, and open the dialog."
+                )
+            )
         if options["non-destructive"]:
             check_filters(drawables, options)
         if options["new-layer"]:
             check_copyable(drawables)
-        reports = restore_drawables(core, drawables, options, _Progress("Unblurring", shown), loaded)
+        progress = _Progress(tr("Unblurring"), shown)
+        reports = restore_drawables(core, drawables, options, progress, loaded, picks)
     # The dialog has spoken of the first drawable.
     for drawable, report, warnings in list(zip(drawables, reports, unseen, strict=True))[bool(shown) :]:
         for remark in warnings + report["warnings"] + [f"{report['summary']}."] * (not report["blur_size"]):
@@ -74,9 +85,8 @@ def batch(procedure: Gimp.Procedure, config: Gimp.ProcedureConfig) -> Message:
             return dialog.run_until_done(lambda: _restore_folder(config, dialog.show_progress))
     report = _restore_folder(config, None)
     lines = [f"{report['summary']}.", *report["errors"], *report["remarks"]]
-    text = "\n".join(
-        lines[:_MOST_LINES] + [f"… and {len(lines) - _MOST_LINES} more."] * (len(lines) > _MOST_LINES)
-    )
+    rest = tr("… and {count} more.").format(count=len(lines) - _MOST_LINES)
+    text = "\n".join(lines[:_MOST_LINES] + [rest] * (len(lines) > _MOST_LINES))
     if report["errors"]:
         raise Failure(text)
     Gimp.message(text)
@@ -86,14 +96,14 @@ def batch(procedure: Gimp.Procedure, config: Gimp.ProcedureConfig) -> Message:
 def _restore_folder(config: Gimp.ProcedureConfig, shown: _Shown | None) -> Message:
     with Core() as core:
         folders = {key: _folder(config, f"{key}-folder") for key in ("input", "output")}
-        request = {"do": "batch", "options": read_options(config), **folders}
-        return core.ask(request, progress=_Progress("Unblurring the folder", shown))
+        request = {"do": "batch", "options": read_options(config), "language": core_language(), **folders}
+        return core.ask(request, progress=_Progress(tr("Unblurring the folder"), shown))
 
 
 def _folder(config: Gimp.ProcedureConfig, name: str) -> str:
     folder = config.get_property(name)
     if not (folder and folder.get_path()):
-        raise Failure(f"No {name} is given. Choose a folder on this computer.")
+        raise Failure(tr("No {name} is given. Choose a folder on this computer.").format(name=name))
     return folder.get_path()
 
 

@@ -6,9 +6,10 @@ from typing import Any
 from gi.repository import Gimp, GLib, GObject
 
 from . import procedures
-from .arguments import ENCODING, FLAGS, FOLDER, RESTORE, RESTORE_ONLY, STEERING, add_options
+from .arguments import ENCODING, FLAGS, FOLDER, PICKED, RESTORE, RESTORE_ONLY, SET_FOR, STEERING, add_options
 from .core import Message
 from .errors import Cancelled, Failure
+from .language import DOMAIN, tr
 
 _MENU = "<Image>/Filters/Enhance"
 # Programs read these by position, so new ones go at the end.
@@ -20,10 +21,6 @@ _MEASUREMENTS = {
     "confidence": "Confidence in the measured blur size, from 0 to 1",
     "angle": "Of a motion or a stretched blur, in degrees, rising to the right, and otherwise 0",
 }
-_FOLDERS = (
-    ("input-folder", "Pictures to fi_x", "The folder of pictures to restore"),
-    ("output-folder", "Results i_nto", "The folder for the results, which is made if it is missing"),
-)
 
 
 class Unblur(Gimp.PlugIn):
@@ -31,8 +28,8 @@ class Unblur(Gimp.PlugIn):
     def start(cls, arguments: list[str]) -> None:
         Gimp.main(cls.__gtype__, arguments)
 
-    def do_set_i18n(self, _name: str) -> bool:
-        return False
+    def do_set_i18n(self, _name: str) -> tuple[bool, str, None]:
+        return True, DOMAIN, None
 
     def do_query_procedures(self) -> list[str]:
         return list(_DECLARATIONS)
@@ -45,22 +42,26 @@ class Unblur(Gimp.PlugIn):
 
 def _declare_unblur(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
     procedure = _on_drawables(plug_in, name, procedures.unblur)
-    procedure.set_menu_label("Un_blur...")
+    procedure.set_menu_label(tr("Un_blur..."))
     procedure.add_menu_path(_MENU)
     procedure.set_documentation(
-        "Measure how blurred the picture is, and undo that blur",
-        "Restores each drawable by its own estimate, and returns the figures of the first.",
+        tr("Measure how blurred the picture is, and undo that blur"),
+        tr("Restores each drawable by its own estimate, and returns the figures of the first."),
         name,
     )
     add_options(procedure, [*RESTORE, "selection", "new-layer", "non-destructive", *STEERING, "length"])
     chosen = "Whether the user has chosen, in the dialog, to restore the selection without measuring there"
     procedure.add_boolean_aux_argument(RESTORE_ONLY, "Restore only", chosen, False, FLAGS)
+    picked = "Whether the user has picked anything in the preview"
+    procedure.add_boolean_aux_argument(PICKED, "Picked", picked, False, FLAGS)
+    owner = "The drawable for which the blur was set in the dialog"
+    procedure.add_string_aux_argument(SET_FOR, "Set for", owner, "", FLAGS)
     return procedure
 
 
 def _declare_estimate(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
     procedure = _on_drawables(plug_in, name, procedures.estimate)
-    procedure.set_documentation("Measure how blurred a drawable is", "Changes nothing.", name)
+    procedure.set_documentation(tr("Measure how blurred a drawable is"), tr("Changes nothing."), name)
     add_options(procedure, ["linear", "selection", "shape", "angle", "field", "negative"])
     return procedure
 
@@ -70,7 +71,14 @@ def _declare_batch(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
     procedure.add_enum_argument(
         "run-mode", "Run mode", "Run mode", Gimp.RunMode, Gimp.RunMode.NONINTERACTIVE, FLAGS
     )
-    for key, label, text in _FOLDERS:
+    for key, label, text in (
+        ("input-folder", tr("Pictures to fi_x"), tr("The folder of pictures to restore")),
+        (
+            "output-folder",
+            tr("Results i_nto"),
+            tr("The folder for the results, which is made if it is missing"),
+        ),
+    ):
         # With SELECT_FOLDER, GIMP would refuse a missing folder in words that do not name it.
         procedure.add_file_argument(key, label, text, Gimp.FileChooserAction.CREATE_FOLDER, True, None, FLAGS)
     add_options(procedure, [*FOLDER, *RESTORE, *ENCODING, *STEERING, "keep-dates", "length"])
@@ -80,10 +88,12 @@ def _declare_batch(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
         )
     procedure.set_sensitivity_mask(Gimp.ProcedureSensitivityMask.ALWAYS)
     # GIMP sorts the menu by label, and "Unblur Folder..." would come before "Unblur...".
-    procedure.set_menu_label("Use Unblur on a _Folder...")
+    procedure.set_menu_label(tr("Use Unblur on a _Folder..."))
     procedure.add_menu_path(_MENU)
     procedure.set_documentation(
-        "Unblur every picture in a folder", "Goes on past a bad file, and then fails, naming it.", name
+        tr("Unblur every picture in a folder"),
+        tr("Goes on past a bad file, and then fails, naming it."),
+        name,
     )
     return procedure
 

@@ -1,6 +1,6 @@
 """Restore drawables. All results wait until the last is ready, so a failure or a Cancel changes nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
@@ -10,7 +10,8 @@ from .core import Core, Message, Progress
 from .drawables import load_request, read_drawable, write_shadow
 from .errors import Failure
 from .filters import append_filters, mask_with_selection
-from .scope import Scope, scope_of
+from .language import tr
+from .scope import NO_PICKS, Picks, Scope, scope_of
 from .selection import selection_kept
 
 
@@ -22,21 +23,28 @@ class _Result(NamedTuple):
 
 
 def restore_drawables(
-    core: Core, drawables: list[Gimp.Drawable], options: Message, progress: Progress, first_loaded: bool
+    core: Core,
+    drawables: list[Gimp.Drawable],
+    options: Message,
+    progress: Callable[[float, str], None],
+    first_loaded: bool,
+    first_picks: Picks,
 ) -> list[Message]:
     """Change the image in one undo step, and return the core's report on each drawable."""
     reports, results, as_filters = [], [], options["non-destructive"]
+    picks = [first_picks] + [NO_PICKS] * (len(drawables) - 1)
     with ExitStack() as cleanup:
         for number, drawable in enumerate(drawables):
 
             def advance(done: float, number: int = number) -> None:
-                progress((number + done) / len(drawables))
+                progress((number + done) / len(drawables), "")
 
             if number or not first_loaded:
                 core.ask(load_request(drawable), _ticking(read_drawable(drawable), advance))
-            scope = scope_of(drawable, options)
+            scope = scope_of(drawable, options, picks[number])
             report = core.ask(
-                scope.request | {"do": "filters" if as_filters else "restore", "box": scope.box}
+                scope.request | {"do": "filters" if as_filters else "restore", "box": scope.box},
+                progress=progress,
             )
             # A filter's own mask would act once for each filter, and comes back changed from an XCF.
             copied = options["new-layer"] or (as_filters and scope.masked)
@@ -45,9 +53,11 @@ def restore_drawables(
                 write_shadow(target, scope.box, core.read, advance)
             reports.append(report)
             results.append(_Result(drawable, target, scope, report.get("filters")))
-        progress(1)
-        if any(scope_of(result.source, options) != result.scope for result in results):
-            raise Failure("The selection or a layer's size changed meanwhile. Run Unblur again.")
+        progress(1, "")
+        if any(
+            scope_of(one.source, options, own) != one.scope for one, own in zip(results, picks, strict=True)
+        ):
+            raise Failure(tr("The selection or a layer's size changed meanwhile. Run Unblur again."))
         image = drawables[0].get_image()
         image.undo_group_start()
         cleanup.callback(image.undo_group_end)
@@ -66,7 +76,7 @@ def _ticking(strips: Iterator[bytes], progress: Progress) -> Iterator[bytes]:
 @contextmanager
 def _copy(layer: Gimp.Layer) -> Iterator[Gimp.Layer]:
     copy = layer.copy()
-    copy.set_name(f"{layer.get_name()} unblurred")
+    copy.set_name(tr("{name} unblurred").format(name=layer.get_name()))
     try:
         yield copy
     except BaseException:
@@ -88,5 +98,6 @@ def _apply(image: Gimp.Image, result: _Result) -> None:
         if filters is not None:
             append_filters(target, filters)
         elif not target.merge_shadow(True):
-            raise Failure(f"GIMP would not change “{target.get_name()}”. Check that it is not locked.")
+            refusal = tr("GIMP would not change “{name}”. Check that it is not locked.")
+            raise Failure(refusal.format(name=target.get_name()))
     target.update(*scope.box)

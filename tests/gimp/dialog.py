@@ -1,17 +1,24 @@
 """The filter's dialog as a person sees and works it."""
 
+import re
 import time
 
 import numpy as np
 from PIL import Image
 
 from tests.gimp.harness import wait_for
+from tests.users import tool
 
 # Parts of the window, at its first size.
-NOTES = slice(40, 100), slice(-390, None)
-KERNEL = slice(18, 94), slice(-94, -18)
-ACTIVITY = slice(535, 562), slice(-390, -20)
-SETTINGS = slice(220, 500), slice(-390, -20)
+HEADLINE = slice(10, 56), slice(-425, -104)
+NOTES = slice(40, 118), slice(-418, -110)
+KERNEL = slice(18, 102), slice(-102, -18)
+ACTIVITY = slice(530, 560), slice(200, 380)
+SETTINGS = slice(222, 440), slice(-418, -20)
+SIDE = slice(10, 565), slice(-425, -10)
+CAPTIONS = slice(58, 82), slice(18, -440)
+TOOLS = {"part": (190, 35), "streak": (280, 35), "point": (360, 35)}
+TABS = {"blur": (845, 195), "correction": (915, 195), "curves": (1000, 195)}
 
 
 def find(picture, screenshot, tolerance=0):
@@ -52,12 +59,27 @@ class Dialog:
     def is_blank(self, part):
         return np.ptp(self.look()[part][..., 0]) == 0
 
+    def words(self, part):
+        """What Tesseract reads there."""
+        seen = Image.fromarray(self.look()[part]).convert("L")
+        seen.resize((3 * seen.width, 3 * seen.height), Image.Resampling.BICUBIC).save(
+            self._folder / "part.png"
+        )
+        return " ".join(tool("tesseract", self._folder / "part.png", "-", "--psm", 6, "--dpi", 288).split())
+
+    def says(self, pattern, part=SIDE):
+        return wait_for(lambda: re.search(pattern, self.words(part)), f"the words {pattern}")
+
+    def click(self, place):
+        self.point(*place, "click", 1)
+
     def press(self, *keys):
         self._screen.press(self.window, *keys)
 
-    def expand(self):
+    def expand(self, tab="blur"):
         self.press("alt+j")
         wait_for(lambda: not self.is_blank(SETTINGS), "the other settings")
+        self.click(TABS[tab])
 
     def enter(self, mnemonic, number):
         self.press(

@@ -42,8 +42,8 @@ class Screen:
 
 
 @contextlib.contextmanager
-def virtual_screen():
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp"]
+def virtual_screen(size="1366x768"):
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{size}x24", "-nolisten", "tcp"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         try:
             yield Screen(f":{server.stdout.readline().strip()}")

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import unblur
-from tests.gimp.dialog import ACTIVITY, NOTES, SETTINGS
+from tests.gimp.dialog import ACTIVITY, CAPTIONS, NOTES, SETTINGS, TABS
 from tests.gimp.harness import processes, wait_for
 from tests.pictures.scanner import page, psnr
 
@@ -70,6 +70,9 @@ def test_work_in_progress_shows_and_the_dialog_answers_meanwhile(dialog, profile
     os.kill(core, signal.SIGSTOP)
     try:
         dialog.enter("t", 0.5)
+        # The last result stays, but dark and under a yellow caption.
+        dialog.shows(30 + unblur.restore(page()) // 2)
+        assert (dialog.look()[CAPTIONS] == (255, 210, 60)).all(2).sum() > 500
         dialog.press("alt+b")
         dialog.shows(page())
         assert not dialog.is_blank(ACTIVITY)
@@ -78,13 +81,31 @@ def test_work_in_progress_shows_and_the_dialog_answers_meanwhile(dialog, profile
     dialog.press("alt+f")
     dialog.shows(unblur.restore(page(), strength=0.5))
     wait_for(lambda: dialog.is_blank(ACTIVITY), "the bar to go")
+    assert not (dialog.look()[CAPTIONS] == (255, 210, 60)).all(2).any()
+    dialog.press("alt+d")
+    dialog.says("Before", (CAPTIONS[0], slice(18, 78)))
+    dialog.says("After", (CAPTIONS[0], slice(-488, -442)))
+
+
+def test_the_wheel_changes_only_the_control_that_has_the_focus(dialog, desktop):
+    dialog.open(page(), passes=3, noise=2.0)
+    expected = unblur.restore(page(), passes=3, noise=2)
+    dialog.shows(expected)
+    for tab in ("blur", "correction"):
+        dialog.click(TABS[tab])
+        for y in (136, *range(235, 420, 25)):
+            dialog.point(1000, y, "click", 5)
+    dialog.press("alt+t")
+    dialog.point(1000, 136, "click", 5)
+    assert dialog.close("alt+o") == "success"
+    assert np.array_equal(desktop.pixels(), unblur.restore(page(), passes=3, noise=2, strength=0.95))
 
 
 def test_the_recipes_noise_brings_a_warning(dialog):
     dialog.open(page(3))
     dialog.shows(unblur.restore(page(3)))
     assert dialog.is_blank(NOTES)
-    dialog.expand()
+    dialog.expand("correction")
     dialog.press("alt+m", "Down")
     dialog.shows(unblur.restore(page(3), method="sharpen"))
     assert not dialog.is_blank(NOTES)

@@ -56,6 +56,24 @@ def test_the_folders_are_kept_after_no_pictures_and_after_a_bad_one(desktop, scr
     assert desktop.finish() == ["success", 1, 1]
 
 
+def test_the_output_is_suggested_until_one_is_chosen(desktop, screen, source, tmp_path):
+    def run(*typed):
+        desktop.start(BATCH.format(""))
+        window = screen.window("^Unblur Folder$")
+        assert screen.bounds(window)[3] < 320
+        for mnemonic, folder in typed:
+            screen.press(window, mnemonic, "ctrl+a")
+            screen.do("type", "--delay", 10, folder)
+        screen.press(window, "alt+o")
+        assert desktop.finish() == ["success", 1, 0]
+
+    Image.fromarray(page()).save(source / "a.png")
+    run(("alt+x", source))
+    assert (tmp_path / "in unblurred/a.png").exists()
+    run(("alt+n", tmp_path / "mine"), ("alt+x", f'"{source}"'))
+    assert (tmp_path / "mine/a.png").exists()
+
+
 @pytest.fixture
 def as_on_windows(profile, tmp_path):
     """The core has no unnamed files, and cannot catch the signal that ends it."""

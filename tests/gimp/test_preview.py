@@ -11,7 +11,7 @@ from tests.gimp.screen import desktop_command
 from tests.pictures.profiles import WIDE_GAMUT
 from tests.pictures.scanner import page
 
-FIT_BUTTON = 164, 540
+FIT_BUTTON = 164, 544
 
 
 def enlarged(picture, times):
@@ -29,7 +29,7 @@ def test_it_starts_on_detail_and_pans_without_a_new_estimate(dialog):
     restored = unblur.restore(picture)
     dialog.open(picture)
     x, y = dialog.shows(restored[600:856, 1100:1356])
-    dialog.drag((50, 50), (300, 80))
+    dialog.drag((50, 100), (300, 130))
     wait_for(lambda: find(restored[600:760, 1000:1180], dialog.look()) == (x + 150, y + 30), "the move")
 
 
@@ -53,7 +53,7 @@ def test_the_wheel_zooms_to_400_per_cent_and_the_split_line_follows_the_mouse(di
 
 def test_fit_shows_all_of_the_result_and_grows_with_the_window(dialog, screen):
     def width_of_paper():
-        return (dialog.look()[30, :, 0] > 200)[:-400].sum()
+        return (dialog.look()[100, :, 0] > 200)[:-420].sum()
 
     picture = np.full((1000, 900, 3), 230, np.uint8)
     picture[-256:, -256:] = page(2)
@@ -63,7 +63,7 @@ def test_fit_shows_all_of_the_result_and_grows_with_the_window(dialog, screen):
     assert (width <= 1366, height <= 768 - 80) == (True, True)
     assert width_of_paper() > 600
     dialog.point(*FIT_BUTTON, "click", 1)
-    wait_for(lambda: 420 < width_of_paper() < 460, "the whole picture")
+    wait_for(lambda: 390 < width_of_paper() < 420, "the whole picture")
     fitted = width_of_paper()
     screen.do("windowsize", dialog.window, width, height + 80)
     wait_for(lambda: abs(width_of_paper() - fitted - 72) <= 2, "a larger preview")

@@ -52,7 +52,7 @@ def remembered_profiles() -> list[Path]:
 
 def _assemble(folder: Path, sandbox: Path | None) -> None:
     # Fresh dates make GIMP ask the plug-in for its procedures again, and fresh modes make it removable.
-    for source in _source().rglob("*.py"):
+    for source in (*_source().rglob("*.py"), *_source().rglob("*.mo")):
         copy = folder / source.relative_to(_source())
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source, copy)

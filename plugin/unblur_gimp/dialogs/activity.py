@@ -10,6 +10,7 @@ class Activity(Gtk.ProgressBar):
 
     def __init__(self) -> None:
         super().__init__(show_text=True, text="", ellipsize=Pango.EllipsizeMode.MIDDLE, opacity=0)
+        self.set_valign(Gtk.Align.CENTER)
         self._timer = 0
         self.connect("destroy", lambda _: self._stop_pulsing())
 

@@ -2,13 +2,15 @@
 
 from typing import TypeVar
 
-from gi.repository import Gimp, GimpUi, Gtk
+from gi.repository import Gdk, Gimp, GimpUi, Gtk
 
 from ..errors import Cancelled
 from .activity import Activity
 from .controls import SPACING, Controls
 from .help import offer_help
+from .wheel import guard_from_wheel
 
+_FRAME = 40  # pixels for the title bar and the borders
 _Kind = TypeVar("_Kind", bound="Dialog")
 
 
@@ -35,9 +37,18 @@ class Dialog:
     def __exit__(self, *_: object) -> None:
         self.window.destroy()
 
+    def fit_screen(self, width: int, height: int) -> None:
+        """Open at this size, or at what the screen has room for."""
+        display = Gdk.Display.get_default()
+        pointer = display.get_default_seat().get_pointer().get_position()
+        room = display.get_monitor_at_point(pointer.x, pointer.y).get_workarea()
+        self.window.set_default_size(min(width, room.width - _FRAME), min(height, room.height - _FRAME))
+
     def run(self) -> None:
         """Wait for OK. The dialog then stays, with only Cancel alive, to show the progress."""
-        self.body.show_all()
+        if not self.body.get_visible():
+            guard_from_wheel(self.body)
+            self.body.show_all()
         if not self.window.run():
             raise Cancelled
         self._disable_all_but(

@@ -2,30 +2,33 @@
 
 from collections.abc import Callable
 
-from gi.repository import Gimp, GimpUi, GObject, Gtk
+from gi.repository import Gimp, GimpUi, GObject, Gtk, Pango
 
-from ..arguments import OPTIONS, read_options
+from ..arguments import OPTIONS, read_options, tip_of
 from ..core import Message
+from ..language import tr
 from .automatic import AutomaticScale, Slider
+from .choices import ShapeChoice
 from .kernel_file import KernelFile
+from .size import SizeScale
 
 SPACING = 6
-CORRECTION = ("shape", "blur-size", "angle", "kernel", "noise", "field", "method", "passes", "negative")
+OF_THE_BLUR = ("shape", "blur-size", "angle", "kernel", "noise", "field")
+_OWN_WIDGETS = {"shape": ShapeChoice, "blur-size": SizeScale, "kernel": KernelFile}
 _AUTOMATIC = {
-    "blur-size": ("_Automatic", Slider(1, 200, digits=1, start=6, gamma=3)),
-    "angle": ("Automatic", Slider(0, 180, digits=1, start=0)),
-    "noise": ("Automatic", Slider(0.1, 30, digits=1, start=2, gamma=2)),
-    "passes": ("Automatic", Slider(1, 16, digits=0, start=2)),
-    "quality": ("Automatic", Slider(1, 100, digits=0, start=90)),
-    "jobs": ("Automatic", Slider(1, 32, digits=0, start=1)),
+    "angle": Slider(0, 180, digits=1, start=0),
+    "noise": Slider(0.1, 30, digits=1, start=2, gamma=2),
+    "passes": Slider(1, 16, digits=0, start=2),
+    "quality": Slider(1, 100, digits=0, start=90),
+    "jobs": Slider(1, 32, digits=0, start=1),
 }
 _APPLIES: dict[str, Callable[[Message], bool]] = {
     "shape": lambda options: not options["kernel"],
-    "angle": lambda options: options["shape"] == "motion",
+    "angle": lambda options: "motion" in (options["shape"], options["shape-found"]),
     "field": lambda options: not options["kernel"] and options["shape"] not in ("motion", "shake"),
     "noise": lambda options: options["method"] != "sharpen",
     "quality": lambda options: options["format"] not in ("png", "bmp", "pnm"),
-    "same-blur": lambda options: not options["blur-size"],
+    "same-blur": lambda options: not (options["blur-size"] or options["length"]),
 }
 
 
@@ -35,24 +38,37 @@ class Controls:
     def __init__(self, window: GimpUi.ProcedureDialog, config: Gimp.ProcedureConfig) -> None:
         self._window, self._config = window, config
         self._made: dict[str, Gtk.Widget] = {}
-        self._labels = Gtk.SizeGroup(mode=Gtk.SizeGroupMode.HORIZONTAL)
+        self._shape_found: str | None = None
         config.connect("notify", self._show_what_applies)
-        config.connect("notify::shape", self._drop_angle)
 
     def __getitem__(self, name: str) -> Gtk.Widget:
         if name not in self._made:
             widget = self._made[name] = self._make(name)
+            if name in OPTIONS:
+                _fit(widget, tip_of(name))
             widget.show_all()
             widget.set_no_show_all(True)
             self._show_what_applies()
         return self._made[name]
 
     def column(self, *parts: str | Gtk.Widget) -> Gtk.Box:
-        """A name stands for its control."""
+        """A name stands for its control. Their labels share one width."""
         box = Gtk.Box(orientation=Gtk.Orientation.VERTICAL, spacing=SPACING)
-        for part in parts:
-            box.add(self[part] if isinstance(part, str) else part)
+        labels = Gtk.SizeGroup(mode=Gtk.SizeGroupMode.HORIZONTAL)
+        for widget in (self[part] if isinstance(part, str) else part for part in parts):
+            box.add(widget)
+            if hasattr(widget, "get_label") and isinstance(widget.get_label(), Gtk.Label):
+                labels.add_widget(widget.get_label())
         return box
+
+    def show_report(self, report: Message) -> None:
+        """Show what Unblur has chosen."""
+        self["blur-size"].show_report(report)
+        for name in ("angle", "noise"):
+            self[name].suggest(report[name])
+        self["passes"].suggest(report["passes"] or None)
+        self._shape_found = report["shape"]
+        self._show_what_applies()
 
     def any_changed(self, within: Gtk.Widget) -> bool:
         """Whether a control in there is off its default."""
@@ -61,13 +77,14 @@ class Controls:
         )
 
     def _is_changed(self, name: str) -> bool:
-        return self._config.get_property(name) != OPTIONS[name]["default"]
+        names = (name, "length") if name == "blur-size" else (name,)
+        return any(self._config.get_property(one) != OPTIONS[one]["default"] for one in names)
 
     def _make(self, name: str) -> Gtk.Widget:
+        if name in _OWN_WIDGETS:
+            return _OWN_WIDGETS[name](self._config)
         if name in _AUTOMATIC:
-            scale = AutomaticScale(self._config, name, *_AUTOMATIC[name])
-            scale.on_tick = self._keep_shape if name == "blur-size" else None
-            return scale
+            return AutomaticScale(self._config, name, tr("Automatic"), _AUTOMATIC[name])
         if name == "strength":
             strength = self._window.get_spin_scale(name, 1.0)
             strength.set_scale_limits(0, 2)
@@ -76,23 +93,21 @@ class Controls:
             return strength
         # Unasked, GIMP 3.2 gives a short choice radio buttons, which make the dialog tall.
         is_choice = name in OPTIONS and OPTIONS[name]["choices"]
-        kind = Gtk.ComboBox if is_choice else GObject.TYPE_NONE
-        widget = KernelFile(self._config) if name == "kernel" else self._window.get_widget(name, kind)
-        if isinstance(widget, GimpUi.Labeled | KernelFile):
-            self._labels.add_widget(widget.get_label())
-        return widget
-
-    def _keep_shape(self, automatic: bool) -> None:
-        """With the shape "auto" a given size would mean a round Gaussian."""
-        old, new = ("measured", "auto") if automatic else ("auto", "measured")
-        if self._config.get_property("shape") == old:
-            self._config.set_property("shape", new)
-
-    def _drop_angle(self, *_: object) -> None:
-        if self._config.get_property("shape") != "motion" and self._is_changed("angle"):
-            self._config.set_property("angle", OPTIONS["angle"]["default"])
+        return self._window.get_widget(name, Gtk.ComboBox if is_choice else GObject.TYPE_NONE)
 
     def _show_what_applies(self, *_: object) -> None:
-        options = read_options(self._config)
+        options = read_options(self._config) | {"shape-found": self._shape_found}
         for name in self._made.keys() & _APPLIES.keys():
             self._made[name].set_visible(_APPLIES[name](options) or self._is_changed(name))
+
+
+def _fit(widget: Gtk.Widget, tip: str) -> None:
+    """Put `tip` in place of GIMP's own, which is the help for scripts, and let a long choice give way."""
+    if widget.get_has_tooltip():
+        widget.set_tooltip_text(tip)
+    if isinstance(widget, Gtk.ComboBox):
+        for cell in widget.get_cells():
+            if isinstance(cell, Gtk.CellRendererText):
+                cell.set_property("ellipsize", Pango.EllipsizeMode.END)
+    elif isinstance(widget, Gtk.Container):
+        widget.foreach(_fit, tip)

@@ -1,8 +1,11 @@
 """The plot of contrast against frequency. It is drawn as SVG, since not every GIMP's Python has cairo."""
 
 import math
+from html import escape
 
 from gi.repository import GdkPixbuf, GLib, Gtk
+
+from ..language import number, tr
 
 _WIDTH, _HEIGHT = 350, 165
 _LEFT, _RIGHT, _TOP, _BOTTOM = 34, 338, 24, 130
@@ -14,8 +17,10 @@ class CurvePlot(Gtk.Image):
     def __init__(self) -> None:
         super().__init__(width_request=_WIDTH, height_request=_HEIGHT)
         self.set_tooltip_text(
-            "How much contrast detail of each size keeps. The blur takes it away, the correction "
-            "gives it back, and where the result lies on 1 the detail is restored"
+            tr(
+                "How much contrast detail of each size keeps. The blur takes it away, the correction "
+                "gives it back, and where the result lies on 1 the detail is restored"
+            )
         )
 
     def show_curves(self, curves: dict[str, list[float]]) -> None:
@@ -42,22 +47,28 @@ def _svg(curves: dict[str, list[float]], ink: str) -> str:
         )
 
     def text(left: float, base: float, words: str, anchor: str = "middle", colour: str = ink) -> str:
-        return f'<text x="{left}" y="{base}" text-anchor="{anchor}" fill="{colour}">{words}</text>'
+        return f'<text x="{left}" y="{base}" text-anchor="{anchor}" fill="{colour}">{escape(words)}</text>'
 
-    parts = [text((_LEFT + _RIGHT) / 2, _HEIGHT - 4, "contrast against frequency, in cycles per pixel")]
+    parts = [text((_LEFT + _RIGHT) / 2, _HEIGHT - 4, tr("contrast against frequency, in cycles per pixel"))]
     for contrast in (level for level in (0.1, 1, 10, 100, 1000) if level <= highest):
         opacity = 0.5 if contrast == 1 else 0.2
         parts.append(f'<path d="M{_LEFT} {y(contrast)}H{_RIGHT}" stroke="{ink}" opacity="{opacity}"/>')
-        parts.append(text(_LEFT - 4, y(contrast) + 4, f"{contrast:g}", "end"))
+        parts.append(text(_LEFT - 4, y(contrast) + 4, number(contrast, "g"), "end"))
     step = next(step for step in (0.005, 0.01, 0.02, 0.05, 0.1) if finest / step < 6)
-    parts += [text(x(n * step), _BOTTOM + 14, f"{n * step:g}") for n in range(int(finest / step + 1e-6) + 1)]
-    lines = (("blur", "Blur", "#e8833a"), ("correction", "Correction", "#3d9be9"), ("product", "Result", ink))
-    for number, (name, label, colour) in enumerate(lines):
+    parts += [
+        text(x(n * step), _BOTTOM + 14, number(n * step, "g")) for n in range(int(finest / step + 1e-6) + 1)
+    ]
+    lines = (
+        ("blur", tr("Blur"), "#e8833a"),
+        ("correction", tr("Correction"), "#3d9be9"),
+        ("product", tr("Result"), ink),
+    )
+    for index, (name, label, colour) in enumerate(lines):
         points = " ".join(
             f"{x(f):.1f},{y(c):.1f}" for f, c in zip(curves["frequency"], curves[name], strict=True)
         )
         parts.append(f'<polyline points="{points}" stroke="{colour}" {_CURVE_STYLE}/>')
-        parts.append(text(_LEFT + (0, 70, 180)[number], 13, f"— {label}", "start", colour))
+        parts.append(text(_LEFT + 105 * index, 13, f"— {label}", "start", colour))
     size, font = f'width="{_WIDTH}" height="{_HEIGHT}"', 'font-family="sans-serif" font-size="11"'
     clip = f'<clipPath id="axes"><rect width="{_WIDTH}" height="{_BOTTOM}"/></clipPath>'
     return f'<svg xmlns="http://www.w3.org/2000/svg" {size} {font}>{clip}{"".join(parts)}</svg>'

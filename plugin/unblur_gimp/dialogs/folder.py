@@ -1,32 +1,42 @@
 """The dialog for a whole folder."""
 
 from collections.abc import Callable
+from pathlib import Path
 
-from gi.repository import Gimp, Gtk
+from gi.repository import Gimp, Gio, Gtk
 
-from ..arguments import ENCODING, FOLDER
+from ..arguments import ENCODING
 from ..core import Message
 from ..errors import Failure
+from ..language import tr
 from .base import Dialog
-from .controls import CORRECTION
+from .controls import OF_THE_BLUR
+from .fold import Fold
+from .folder_field import FolderField
 from .notice import show_notice
 
-_WIDTH = 860
+_WIDTH = 640
 
 
 class FolderDialog(Dialog):
     def __init__(self, procedure: Gimp.Procedure, config: Gimp.ProcedureConfig) -> None:
-        super().__init__(procedure, config, "Unblur Folder", "gimp.a-whole-folder")
-        column = self.controls.column
-        files = column("input-folder", "output-folder", *ENCODING, *FOLDER, "keep-dates")
-        correction = column("strength", *CORRECTION, "linear")
-        halves = Gtk.Box(spacing=18, homogeneous=True)
-        for half in (files, correction):
-            halves.pack_start(half, True, True, 0)
-        self.window.set_default_size(_WIDTH, -1)
-        self.body.pack_start(column(halves, self.activity), True, True, 0)
+        super().__init__(procedure, config, tr("Unblur Folder"), "gimp.a-whole-folder")
+        self._config, column = config, self.controls.column
+        self._source, self._target = FolderField(config, "input-folder"), FolderField(config, "output-folder")
+        self._suggestion = _beside(self._source.path)
+        pages = {
+            tr("Files"): column("pattern", "recursive", *ENCODING, "overwrite", "keep-dates", "jobs"),
+            tr("Blur"): column(*OF_THE_BLUR, "same-blur"),
+            tr("Correction"): column("strength", "method", "passes", "negative", "linear"),
+        }
+        self._more = Fold(tr("More ad_justments"), self.controls, pages)
+        self._more.set_resize_toplevel(True)
+        self.fit_screen(_WIDTH, -1)
+        self.body.pack_start(column(self._source, self._target, self._more, self.activity), True, True, 0)
+        config.connect("notify::input-folder", self._suggest_output)
         config.connect("notify", self._update)
-        self._update(config)
+        self._suggest_output()
+        self._update()
 
     def run_until_done(self, work: Callable[[], Message]) -> Message:
         """On OK do the `work`, and show its report. If it fails as a whole, wait for another OK."""
@@ -36,7 +46,7 @@ class FolderDialog(Dialog):
                 report = work()
             except Failure as failure:
                 self.resume()
-                show_notice(self.window, "The folder was not restored", [str(failure)])
+                show_notice(self.window, tr("The folder was not restored"), [str(failure)])
                 continue
             self.activity.rest()
             if lines := report["errors"] + report["remarks"]:
@@ -45,6 +55,20 @@ class FolderDialog(Dialog):
                 Gimp.message(f"{report['summary']}.")
             return report
 
-    def _update(self, config: Gimp.ProcedureConfig, *_: object) -> None:
-        chosen = all(config.get_property(name) for name in ("input-folder", "output-folder"))
-        self.window.set_response_sensitive(Gtk.ResponseType.OK, chosen)
+    def _suggest_output(self, *_: object) -> None:
+        """An output folder that the user has chosen stays."""
+        last, self._suggestion = self._suggestion, _beside(self._source.path)
+        if self._target.path in (None, last):
+            folder = self._suggestion and Gio.File.new_for_path(str(self._suggestion))
+            self._config.set_property("output-folder", folder)
+
+    def _update(self, *_: object) -> None:
+        self._more.reveal_changes()
+        self.window.set_response_sensitive(Gtk.ResponseType.OK, bool(self._source.path and self._target.path))
+
+
+def _beside(source: Path | None) -> Path | None:
+    """Or, for the top of a drive, within it."""
+    if not source:
+        return None
+    return source.parent / tr("{name} unblurred").format(name=source.name).strip()

@@ -1,12 +1,13 @@
-"""What the blur makes of one point of light."""
+"""What the blur makes of one point of light: in one place, or in a grid of places where the camera rolled."""
 
 import base64
 
 from gi.repository import GdkPixbuf, GLib, Gtk
 
 from ..core import Message
+from ..language import tr
 
-_SIDE = 76
+_SIDE = 84
 
 
 class KernelPicture(Gtk.Image):
@@ -21,4 +22,11 @@ class KernelPicture(Gtk.Image):
                 pixels, GdkPixbuf.Colorspace.RGB, False, 8, side, side, 3 * side
             )
             self.set_from_pixbuf(small.scale_simple(_SIDE, _SIDE, GdkPixbuf.InterpType.TILES))
-            self.set_tooltip_text(f"What the blur makes of one point of light, in a square of {side} pixels")
+            tip = (
+                tr("What the blur makes of one point of light, in a square of {side} pixels")
+                if kernel["cell"] == side
+                else tr(
+                    "What the blur makes of a point of light across the picture, in squares of {side} pixels"
+                )
+            )
+            self.set_tooltip_text(tip.format(side=kernel["cell"]))

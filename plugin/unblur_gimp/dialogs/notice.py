@@ -4,13 +4,15 @@ from collections.abc import Sequence
 
 from gi.repository import Gtk
 
+from ..language import tr
+
 
 def show_notice(parent: Gtk.Window, headline: str, lines: Sequence[str]) -> None:
     """Returns when the user has closed it."""
     notice = Gtk.MessageDialog(
         transient_for=parent,
         modal=True,
-        title="Unblur's report",
+        title=tr("Unblur's report"),
         text=headline,
         buttons=Gtk.ButtonsType.CLOSE,
     )

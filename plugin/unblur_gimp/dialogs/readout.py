@@ -3,6 +3,8 @@
 from gi.repository import GLib, Gtk
 
 from ..core import Message
+from ..language import number, tr
+from ..scope import Picks
 from .kernel_picture import KernelPicture
 
 
@@ -11,7 +13,7 @@ class Readout(Gtk.Box):
 
     def __init__(self, footnotes: list[str], warnings: list[str]) -> None:
         # Room for the usual words keeps the controls still while they change.
-        super().__init__(spacing=6, height_request=84)
+        super().__init__(spacing=6, height_request=100)
         self._footnotes, self._warnings = footnotes, warnings
         self._headline, self._notes, self._warning = (wrapping_label() for _ in range(3))
         self._notes.set_no_show_all(True)
@@ -25,20 +27,24 @@ class Readout(Gtk.Box):
             words.add(widget)
         self.pack_start(words, True, True, 0)
         self.add(self._kernel)
-        self._show("Measuring…", footnotes, warnings)
+        self._show(tr("Measuring…"), "", footnotes, warnings)
 
-    def show_report(self, report: Message, options: Message) -> None:
+    def show_draft(self, report: Message) -> None:
         self._kernel.show_kernel(report["kernel"])
-        self._show(
-            report["summary"], notes(report, options) + self._footnotes, report["warnings"] + self._warnings
-        )
+        self._show(tr("Still measuring. Best so far:"), report["summary"], self._footnotes, self._warnings)
+
+    def show_report(self, report: Message, options: Message, picks: Picks) -> None:
+        self._kernel.show_kernel(report["kernel"])
+        remarks = notes(report, options, picks) + self._footnotes
+        self._show(_verdict(report), report["summary"], remarks, report["warnings"] + self._warnings)
 
     def show_failure(self, message: str) -> None:
         self._kernel.show_kernel(None)
-        self._show("Unblur cannot go on", [], [message[:1].upper() + message[1:]])
+        self._show(tr("Unblur cannot go on"), "", [], [message[:1].upper() + message[1:]])
 
-    def _show(self, headline: str, notes: list[str], warnings: list[str]) -> None:
-        self._headline.set_markup(f"<b>{GLib.markup_escape_text(headline)}</b>")
+    def _show(self, verdict: str, finding: str, notes: list[str], warnings: list[str]) -> None:
+        headline = GLib.markup_escape_text(f"{verdict}\n{finding}".strip())
+        self._headline.set_markup(f"<b>{headline}</b>")
         self._notes.set_text(" ".join(notes))
         self._notes.set_visible(bool(notes))
         self._warning.set_text(" ".join(warnings))
@@ -50,23 +56,33 @@ def wrapping_label() -> Gtk.Label:
     return Gtk.Label(xalign=0, wrap=True, max_width_chars=1)
 
 
-def notes(report: Message, options: Message) -> list[str]:
+def notes(report: Message, options: Message, picks: Picks) -> list[str]:
     """What the headline alone would hide."""
-    found = ["This is your kernel, not a measured one."] * report["kernel_given"]
-    if options["blur-size"]:
+    found = [tr("This is your kernel, not a measured one.")] * report["kernel_given"]
+    found += [tr("Measured in the part that you marked.")] * bool(picks.region)
+    found += [tr("This is the runner-up that you chose.")] * bool(picks.rival)
+    if options["blur-size"] or options["length"]:
         measured = report["measured_size"]
         found.append(
-            "The size is set by hand" + (f"; Unblur measures {measured:.1f} px." if measured else ".")
+            tr("The size is set by hand; Unblur measures {size} px.").format(size=number(measured))
+            if measured
+            else tr("The size is set by hand.")
         )
     return found if report["passes"] else [*found, _sentence(report["action"])]
 
 
 def details(report: Message) -> str:
     across, down, found = report["blur_size_x"], report["blur_size_y"], []
-    if across and down and abs(across / down - 1) > 0.1:
-        found.append(f"{across:.1f} px across, {down:.1f} px down")
+    if across and down and not report["length"] and abs(across / down - 1) > 0.1:
+        found.append(
+            tr("{across} px across, {down} px down").format(across=number(across), down=number(down))
+        )
     found += [report["details"], *[report["action"]] * (report["passes"] > 0 and report["method"] != "auto")]
     return " ".join(map(_sentence, found))
+
+
+def _verdict(report: Message) -> str:
+    return ""
 
 
 def _sentence(words: str) -> str:

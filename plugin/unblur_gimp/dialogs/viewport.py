@@ -17,7 +17,7 @@ class Viewport:
     def __init__(self, width: int, height: int, on_changed: Callable[[], None]) -> None:
         self.zoom = 1.0
         self.axes = [Gtk.Adjustment.new(0, 0, end, 40, 200, 1) for end in (width, height)]
-        self._size, self._room, self._on_changed = (width, height), (1, 1), on_changed
+        self.size, self._room, self._on_changed = (width, height), (1, 1), on_changed
         self._fitting = self._adjusting = False
         for axis in self.axes:
             axis.connect("value-changed", lambda _: None if self._adjusting else on_changed())
@@ -43,12 +43,12 @@ class Viewport:
         """The part of the picture that shows."""
         x, y, width, height = self.view
         left, top = int(x / self.zoom), int(y / self.zoom)
-        right = min(math.ceil((x + width) / self.zoom), self._size[0])
-        bottom = min(math.ceil((y + height) / self.zoom), self._size[1])
+        right = min(math.ceil((x + width) / self.zoom), self.size[0])
+        bottom = min(math.ceil((y + height) / self.zoom), self.size[1])
         return left, top, right - left, bottom - top
 
     def resize(self, width: int, height: int) -> None:
-        centre, self._room = self._under(self._middle()), (width, height)
+        centre, self._room = self.under(self._middle()), (width, height)
         self._show(self._fit() if self._fitting else self.zoom, centre, self._middle())
 
     def centre_on(self, box: Box) -> None:
@@ -57,7 +57,7 @@ class Viewport:
     def zoom_to(self, zoom: float | None, about: Point | None = None) -> None:
         """None fits the picture into the widget. The point `about`, in the widget, stays where it is."""
         self._fitting, about = zoom is None, about or self._middle()
-        self._show(zoom or self._fit(), self._under(about), about)
+        self._show(zoom or self._fit(), self.under(about), about)
 
     def zoom_in(self, about: Point | None = None) -> None:
         self.zoom_to(next((zoom for zoom in _ZOOMS if zoom > self.zoom), _ZOOMS[-1]), about)
@@ -68,12 +68,20 @@ class Viewport:
         self.zoom_to(smaller[-1] if smaller else None if least < 1 else 1, about)
 
     def _fit(self) -> float:
-        return min(self._room[0] / self._size[0], self._room[1] / self._size[1], _ZOOMS[-1])
+        return min(self._room[0] / self.size[0], self._room[1] / self.size[1], _ZOOMS[-1])
 
     def _middle(self) -> Point:
         return self._room[0] / 2, self._room[1] / 2
 
-    def _under(self, point: Point) -> Point:
+    def point_of(self, place: Point) -> Point:
+        """The point of the widget over a place in the picture."""
+        x, y = (
+            at * self.zoom - start + margin
+            for start, at, margin in zip(self.view, place, self.corner, strict=False)
+        )
+        return x, y
+
+    def under(self, point: Point) -> Point:
         """The place in the picture under a point of the widget."""
         x, y = (
             (start + at - margin) / self.zoom
@@ -84,7 +92,7 @@ class Viewport:
     def _show(self, zoom: float, place: Point, point: Point) -> None:
         self.zoom, self._adjusting = zoom, True
         for axis, length, room, wanted, at in zip(
-            self.axes, self._size, self._room, place, point, strict=True
+            self.axes, self.size, self._room, place, point, strict=True
         ):
             end = max(int(length * zoom + 1e-6), 1)
             axis.set_upper(end)

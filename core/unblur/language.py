@@ -1,0 +1,29 @@
+"""The language of the sentences for people. It is English, unless GIMP's plug-in asks for its own."""
+
+import contextlib
+import gettext
+from pathlib import Path
+
+_catalogue = gettext.NullTranslations()
+_decimal_mark = "."
+
+
+def speak(catalogue: str | None, decimal_mark: str) -> None:
+    """From now on in the whole process. `catalogue` is the path of a compiled gettext catalogue."""
+    global _catalogue, _decimal_mark
+    _catalogue, _decimal_mark = gettext.NullTranslations(), decimal_mark
+    if catalogue:
+        with contextlib.suppress(OSError), Path(catalogue).open("rb") as file:
+            _catalogue = gettext.GNUTranslations(file)
+
+
+def language_code() -> str:
+    return _catalogue.info().get("language", "en").replace("_", "-")
+
+
+def tr(text: str) -> str:
+    return text and _catalogue.gettext(text)
+
+
+def number(value: float, style: str = ".1f") -> str:
+    return format(value, style).replace(".", _decimal_mark)

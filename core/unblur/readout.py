@@ -1,0 +1,44 @@
+"""What GIMP's dialog shows of a plan, beyond its report."""
+
+import base64
+from typing import Any
+
+import numpy as np
+
+from .planning.plan import Plan
+
+
+def readout(plan: Plan) -> dict[str, Any]:
+    """JSON values. `measured_size` is in the unit of the headline, and None unless measured unaided."""
+    settings, blur, found = plan.settings, plan.blur, plan.estimate.blur
+    given = settings.kernel is not None
+    is_comparable = found and blur and bool(found.length) == bool(blur.length)
+    return plan.report() | {
+        "curves": plan.curves(),
+        "kernel": _kernel_picture(plan) if blur and not blur.is_round else None,
+        "kernel_given": given,
+        "measured_size": (found.length or found.size)
+        if found and is_comparable and not (given or settings.hints.size)
+        else None,
+        "length_per_size": _length_per_size(plan),
+        "rivals": 0,
+    }
+
+
+def _length_per_size(plan: Plan) -> float | None:
+    """Of the blur before it is scaled, so that the slider's scale holds still while it is moved."""
+    blur, found = plan.blur, plan.estimate.blur
+    if blur and found and found.shape == blur.shape:
+        blur = found
+    return blur.length / blur.size if blur and blur.length else None
+
+
+def _kernel_picture(plan: Plan) -> dict[str, Any]:
+    assert plan.blur
+    light = np.pad(plan.blur.kernel, 1).clip(0)
+    levels = (255 * np.sqrt(light / light.max())).astype(np.uint8)
+    return {
+        "side": len(levels),
+        "cell": len(levels),
+        "rgb": base64.b64encode(levels.repeat(3).tobytes()).decode(),
+    }
