@@ -8,6 +8,9 @@ from tests.gimp.dialog import Dialog
 from tests.gimp.harness import processes, running_gimp, wait_for
 from tests.gimp.screen import desktop_command, virtual_screen
 
+# On busy cores Tesseract's threads only wait for one another.
+os.environ.setdefault("OMP_THREAD_LIMIT", "1")
+
 
 @pytest.fixture(scope="session")
 def gimp(gimp_console, gimp_environment):
