@@ -1,12 +1,14 @@
 """How large outputs are, and that encoding on several cores changes no pixel."""
 
 import io
+import sys
 import zlib
 from pathlib import Path
 
 import imagecodecs
 import numpy as np
 import pytest
+import tifffile
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
@@ -33,6 +35,23 @@ def test_a_lossy_file_at_most_about_doubles(unblur_cli, name):
     before, after = np.array(Image.open(name)), np.array(Image.open(f"out/{name}"))
     assert Path("out", name).stat().st_size < 2.15 * Path(name).stat().st_size + 1100
     assert psnr(after, restored(before)) > psnr(before, restored(before)) + 6
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="telling lossy from lossless needs libjxl's own DLL")
+@pytest.mark.parametrize("coding", [{"distance": 1.5}, {"lossless": True}])
+@pytest.mark.parametrize(("scale", "tile"), [(1, None), (np.uint16(257), None), (1, (128, 128))])
+def test_a_jpeg_xl_tiff_stays_one(unblur_cli, coding, scale, tile):
+    tifffile.imwrite("in.tif", page() * scale, compression="jpegxl", compressionargs=coding, tile=tile)
+    unblur_cli("in.tif", "-o", "out.tif", *GIVEN)
+    with tifffile.TiffFile("out.tif") as result:
+        assert result.pages[0].compression == tifffile.COMPRESSION.JPEGXL
+    before, after = tifffile.imread("in.tif"), tifffile.imread("out.tif")
+    expected = restored(before)
+    if "lossless" in coding:
+        assert np.array_equal(after, expected)
+    else:
+        assert Path("out.tif").stat().st_size < 2.15 * Path("in.tif").stat().st_size + 1100
+        assert psnr(after / scale, expected / scale) > psnr(before / scale, expected / scale) + 3
 
 
 @pytest.mark.parametrize("suffix", ["jpg", "webp", "jp2", "avif", "heic", "jxl"])

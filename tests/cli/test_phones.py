@@ -106,13 +106,18 @@ def test_other_programs_show_it_the_same_way_up(unblur_cli, kind, orientation):
     assert np.array_equal(Image.open("back.bmp"), upright)
 
 
+def kind_of_main(name):
+    file = parse(Path(name).read_bytes())
+    return file.items[file.primary].kind
+
+
 def test_a_tiled_turned_heic_keeps_its_other_pictures_and_its_video(unblur_cli):
     exif = Image.Exif()
     exif[Tag.Orientation] = 6
-    burst = pillow_heif.from_pillow(Image.fromarray(RGB))
+    burst = pillow_heif.from_pillow(Image.fromarray(np.tile(RGB, (1, 5, 1))))
     burst.add_from_pillow(Image.fromarray(GREY))
     burst.add_from_pillow(Image.fromarray(255 - GREY))
-    burst.save("in.heic", tile_size=64, thumbnails=[32], exif=exif.tobytes())
+    burst.save("in.heic", tile_size=256, thumbnails=[32], exif=exif.tobytes())
     file = parse(Path("in.heic").read_bytes())
     last = max(
         key
@@ -136,6 +141,7 @@ def test_a_tiled_turned_heic_keeps_its_other_pictures_and_its_video(unblur_cli):
         Path("out.heic").read_bytes(),
     )
     assert ("Only the main one" in done.err, "Left out" in done.err) == (True, False)
+    assert all(kind_of_main(name) == b"grid" for name in ("in.heic", "out.heic"))
     assert (after.size, after.info["thumbnails"], b"its own data" in data) == (before.size, [32], True)
     assert psnr(np.array(after), restored(before)) > psnr(np.array(before), restored(before)) + 5
     assert np.array_equal(after[1], before[1])

@@ -6,7 +6,7 @@ from ..arrays import white_of
 from ..errors import OutputError
 from ..pixels.curve import SRGB
 from . import icc, xmp
-from .catalogue import Format
+from .catalogue import PNG, Format
 from .exif import orientation_of
 from .page import CMYK, GREY, RGB, Extra, Page, rescaled
 from .record import AGENT
@@ -30,6 +30,8 @@ def encoded(page: Page, target: Format) -> bytes:
         page.native, page.xmp = None, page.xmp and xmp.without_trailer(page.xmp)
         _fit_pixels(page, target)
         _fit_tags(page, target)
+    elif target is PNG:
+        _fit_profile(page, target)  # libpng ignores one that does not suit.
     _lacks(
         page,
         target,
@@ -85,6 +87,10 @@ def _fit_colours(page: Page, target: Format) -> None:
         page.space, page.icc = None, space.profile(page.colours == GREY)
     if _lacks(page, target, "icc", page.icc, "a colour profile, so the picture is turned into sRGB"):
         _to_srgb(page)
+    _fit_profile(page, target)
+
+
+def _fit_profile(page: Page, target: Format) -> None:
     stored = RGB if page.colours == GREY and not target.can_hold("grey") else page.colours
     if page.icc and not icc.suits(page.icc, stored):
         curve = icc.profile_curve(page.icc) if stored != CMYK else None

@@ -9,7 +9,7 @@ from ..arrays import Array, white_of
 from ..errors import LimitError
 from ..pixels.curve import LINEAR, SRGB, Curve
 from ..pixels.picture import Picture
-from .icc import profile_curve
+from .icc import profile_curve, suits
 from .spaces import Space
 
 MAX_PIXELS = 600_000_000
@@ -27,6 +27,9 @@ class Extra(NamedTuple):
     kept: bool = True  # whether its own format's writer takes it back
 
 
+CREDENTIALS = Extra("the Content Credentials, which sign the old pixels", kept=False)
+
+
 @dataclass
 class Page:
     """`values` is H×W×C: `colours` channels, then any `alpha`, then any others. CMYK is stored as ink."""
@@ -34,6 +37,7 @@ class Page:
     values: Array
     colours: int
     alpha: bool = False
+    paletted: bool = False  # as stored
     bits: int = 0  # as stored, where the values have been stretched to fill their type
     white: float = 1.0  # as stored, where floats have been divided by it
     lossy_bytes: int = 0  # what the pixels took, if they were compressed with loss
@@ -62,7 +66,7 @@ class Page:
         values = np.atleast_3d(values)
         if bits and values.dtype.kind != "f":
             values = rescaled(values, 2**bits - 1, np.uint8 if bits <= 8 else np.uint16)
-        return cls(values, GREY if values.shape[2] < RGB else RGB, values.shape[2] in (2, 4), bits)
+        return cls(values, GREY if values.shape[2] < RGB else RGB, values.shape[2] in (2, 4), bits=bits)
 
     @classmethod
     def undecoded(cls, reason: str) -> "Page":
@@ -123,14 +127,13 @@ def narrowed(values: Array, bits: int) -> Array:
     return np.rint(np.arange(white + 1) / white * (2**bits - 1)).astype(values.dtype)[values]
 
 
-def with_palette_note(page: Page) -> Page:
-    """Finish a page whose palette has been looked up: make it grey if it is, and say so."""
+def finish_palette(page: Page) -> None:
+    """Make a page grey if its palette was, and say so. Its tags must have been read."""
     colour = page.values[..., :RGB]
-    if not page.icc and (colour == colour[..., :1]).all():
+    if (not page.icc or suits(page.icc, GREY)) and (colour == colour[..., :1]).all():
         page.values, page.colours = page.values[..., RGB - 1 :], GREY
     if not page.exempt:
         page.changes.append(f"The palette became {'grey' if page.colours == GREY else 'RGB'}.")
-    return page
 
 
 def check_size(width: int, height: int, channels: int = 1) -> None:

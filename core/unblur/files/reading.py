@@ -12,7 +12,7 @@ from .catalogue import FORMATS, Format, format_of, start_of
 from .causes import cause_of
 from .document import Document
 from .exif import dpi_of, parse_exif, says_adobe_rgb
-from .page import RGB, Page
+from .page import RGB, Page, finish_palette
 from .spaces import ADOBE_RGB
 
 # Pillow warns, with a line of its source, of oddities in metadata that it then copes with.
@@ -65,6 +65,8 @@ def check_readable(path: Path) -> None:
 def _finished(page: Page) -> Page:
     if not page.values.size:
         raise ValueError("it has no pixels")
+    if page.paletted:
+        finish_palette(page)
     # EXIF speaks where the format's own tags are silent.
     if page.exif:
         page.dpi = page.dpi or dpi_of(parse_exif(page.exif)[0])

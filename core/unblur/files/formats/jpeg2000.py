@@ -11,7 +11,7 @@ from .. import icc
 from ..exif import Dpi, exif_block
 from ..libraries import require
 from ..lossy import compressed, stays_lossless
-from ..page import BILEVEL, CMYK, GREY, Extra, Page, check_size
+from ..page import BILEVEL, CMYK, CREDENTIALS, GREY, Extra, Page, check_size
 from . import boxes
 from .boxes import Box
 from .pillow import open_still, to_page
@@ -45,6 +45,8 @@ def decode(data: bytes) -> Page:
             page.exif = exif_block(body[16:])
         elif name == b"uuid" and body.startswith(_XMP_ID):
             page.xmp = body[16:]
+        elif Box(name, body).holds_credentials:
+            page.extras.append(CREDENTIALS)
         elif name not in _STRUCTURE and (name, body) not in header:
             page.native.append(Box(name, body))
             page.extras.append(Extra(f"the {name.decode('latin-1').strip()} box"))

@@ -7,7 +7,7 @@ from PIL import Image
 
 from ...arrays import Array
 from ...errors import InputError
-from ..page import BILEVEL, CMYK, GREY, RGB, Page, check_size, with_palette_note
+from ..page import BILEVEL, CMYK, GREY, RGB, Page, check_size
 
 # `check_size` takes the place of Pillow's limit, which large scans exceed.
 Image.MAX_IMAGE_PIXELS = None
@@ -41,8 +41,7 @@ def to_page(image: Image.Image) -> Page:
     bilevel = image.mode == "1" or (paletted and len(image.getpalette() or ()) <= 2 * RGB)
     mode = _MODES[colours, alpha]
     values = np.atleast_3d(np.asarray(image if image.mode == mode else image.convert(mode)))
-    page = Page(values, colours, alpha, exempt=BILEVEL * bilevel)
-    return with_palette_note(page) if paletted else page
+    return Page(values, colours, alpha, paletted, exempt=BILEVEL * bilevel)
 
 
 def to_image(values: Array, colours: int) -> Image.Image:

@@ -9,18 +9,20 @@ import numpy as np
 
 from ...arrays import white_of
 from ..libraries import require
-from ..page import BILEVEL, Extra, Page, check_size
+from ..page import BILEVEL, CREDENTIALS, Extra, Page, check_size
 from .pillow import animation, open_still, to_page
 from .png_rows import deflated
-from .png_tags import Chunk, new_chunks, read_tags, with_xmp
+from .png_tags import Chunk, new_chunks, read_tags, with_profile, with_xmp
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _PIXELS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND")
-# The first two mean nothing under another depth or kind of pixel, and the others under any new pixels.
-_BOUND_TO_LAYOUT, _BOUND_TO_PIXELS = (
-    (b"bKGD", b"sBIT"),
-    (b"hIST", b"iDOT", b"dSIG", b"caBX", b"acTL", b"fcTL"),
-)
+# A capital last letter marks a chunk that may depend on the pixels. These are known to suit new ones.
+_STILL_TRUE = {b"gAMA", b"cHRM", b"sRGB", b"iCCP", b"cICP", b"mDCV", b"cLLI", b"tIME", b"bKGD", b"sBIT"}
+_STILL_TRUE |= {b"sPLT", b"sCAL", b"pCAL", b"sTER", b"gmAP", b"gdAT"}
+# These mean nothing under another depth or kind of pixel.
+_BOUND_TO_LAYOUT = (b"bKGD", b"sBIT")
+_FIREWORKS = Extra("Fireworks' layers", precious=True, kept=False)
+_NAMES = {b"caBX": CREDENTIALS} | dict.fromkeys((b"mkBF", b"mkBS", b"mkBT", b"mkTS"), _FIREWORKS)
 _GREY, _RGB, _PALETTE = 0, 2, 3
 _KINDS = {1: _GREY, 2: 4, 3: _RGB, 4: 6}  # by the number of channels
 
@@ -29,6 +31,7 @@ _KINDS = {1: _GREY, 2: 4, 3: _RGB, 4: 6}  # by the number of channels
 class _Original:
     chunks: list[Chunk]
     trailer: bytes
+    icc: bytes | None
 
 
 def decode(data: bytes) -> Page:
@@ -47,10 +50,15 @@ def decode(data: bytes) -> Page:
         page.exempt = BILEVEL if bits == 1 else page.exempt
     if key and len(key) == 2 * page.colours:
         _make_transparent(page, key, bits)
-    unfit = _BOUND_TO_PIXELS + _BOUND_TO_LAYOUT * (kind == _PALETTE or bits < 8 or bool(key))
-    page.extras += [Extra(f"the {name.decode()} chunk", kept=False) for name in unfit if name in found]
-    page.native = _Original([chunk for chunk in chunks if chunk.name not in _PIXELS + unfit], trailer)
-    read_tags(page, page.native.chunks)
+    others = [chunk for chunk in chunks if chunk.name not in _PIXELS]
+    outdated = _BOUND_TO_LAYOUT * (kind == _PALETTE or bits < 8 or bool(key))
+    unfit = [name for name in dict(others) if name in outdated or not _is_safe_to_copy(name)]
+    page.extras += [
+        _NAMES.get(name, Extra(f"the {name.decode('latin-1')} chunk", kept=False)) for name in unfit
+    ]
+    kept = [chunk for chunk in others if chunk.name not in unfit]
+    read_tags(page, kept)
+    page.native = _Original(kept, trailer, page.icc)
     if trailer.strip(b"\0\r\n"):
         page.extras.append(Extra("the data after the picture", precious=True))
     return page
@@ -62,10 +70,15 @@ def encode(page: Page) -> bytes:
     if page.exempt and channels == 1 and np.isin(values, (0, 255)).all():
         values, bits = np.packbits(values > 0, axis=1), 1
     header = struct.pack(">IIBB3x", width, height, bits, _KINDS[channels])
-    original = page.native or _Original(new_chunks(page), b"")
-    tags = with_xmp(original.chunks, page.xmp or b"")
+    original = page.native or _Original(new_chunks(page), b"", page.icc)
+    tags = original.chunks if page.icc == original.icc else with_profile(original.chunks, page.icc)
+    tags = with_xmp(tags, page.xmp or b"")
     pixels = (Chunk(b"IDAT", piece) for piece in deflated(values, page.threads))
     return _joined([Chunk(b"IHDR", header), *tags, *pixels, Chunk(b"IEND", b"")]) + original.trailer
+
+
+def _is_safe_to_copy(name: bytes) -> bool:
+    return name in _STILL_TRUE or (name[:1].islower() and name[3:].islower())
 
 
 def _make_transparent(page: Page, key: bytes, bits: int) -> None:

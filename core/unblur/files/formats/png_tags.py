@@ -44,7 +44,7 @@ def new_chunks(page: Page) -> list[Chunk]:
     if page.space and page.space.codes:
         chunks.append(Chunk(b"cICP", bytes([*page.space.codes, 0, 1])))
     if page.icc:
-        chunks.append(Chunk(b"iCCP", b"ICC Profile\0\0" + zlib.compress(page.icc)))
+        chunks.append(_profile_chunk(page.icc))
     if page.dpi:
         chunks.append(
             Chunk(b"pHYs", struct.pack(">IIB", *(min(round(dpi / _INCH), 2**31) for dpi in page.dpi), 1))
@@ -58,11 +58,23 @@ def new_chunks(page: Page) -> list[Chunk]:
     return chunks
 
 
+def with_profile(chunks: list[Chunk], profile: bytes | None) -> list[Chunk]:
+    old = (_RAW + b"icc\0", _RAW + b"icm\0")
+    others = [
+        one for one in chunks if one.name != b"iCCP" and not (one.name in _TEXTS and one.body.startswith(old))
+    ]
+    return [_profile_chunk(profile), *others] if profile else others
+
+
 def with_xmp(chunks: list[Chunk], packet: bytes) -> list[Chunk]:
     old = (_XMP + b"\0", _RAW + b"xmp\0")
     others = [chunk for chunk in chunks if not (chunk.name in _TEXTS and chunk.body.startswith(old))]
     # Pillow, and so many a program, refuses compressed text that is long, but takes it plain.
     return [*others, Chunk(b"iTXt", _XMP + bytes(5) + packet)]
+
+
+def _profile_chunk(profile: bytes) -> Chunk:
+    return Chunk(b"iCCP", b"ICC Profile\0\0" + zlib.compress(profile))
 
 
 def _read_chunk(page: Page, chunk: Chunk) -> None:

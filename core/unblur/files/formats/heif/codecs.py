@@ -2,14 +2,16 @@
 
 import io
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....arrays import Array
+from ... import exif
 from ...libraries import require
 from ...lossy import LOSSLESS
-from ...page import Page
+from ...page import Page, check_size
+from ...spaces import Space
 
 _TILE, _MOST_TILES = 512, 900
 # The defaults take several times as long, and gain next to nothing at twice the source's size.
@@ -29,6 +31,7 @@ class Codec(NamedTuple):
     depth_and_chroma: Callable[[bytes], tuple[int, int]]
     decode: Callable[[bytes, int], Page]
     encode: Callable[[Array, int, Coding], bytes]
+    decode_as_shown: Callable[[bytes], Page] | None = None  # a whole file, with its tags
 
 
 def _describe_hevc(configuration: bytes) -> tuple[int, int]:
@@ -41,7 +44,29 @@ def _describe_av1(configuration: bytes) -> tuple[int, int]:
 
 
 def _decode_hevc(data: bytes, bits: int) -> Page:
-    image = require("pillow_heif", "HEIC").open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
+    return _pixels(_opened(data), bits)
+
+
+def _decode_hevc_as_shown(data: bytes) -> Page:
+    image = _opened(data)
+    check_size(*image.size)
+    page, codes = _pixels(image, image.info["bit_depth"]), image.info.get("nclx_profile")
+    page.icc, page.xmp = image.info.get("icc_profile"), image.info.get("xmp")
+    # The library has turned the pixels.
+    page.exif = exif.with_orientation(exif.exif_block(image.info.get("exif")), 1)
+    if codes and not page.icc:
+        page.space = Space.of_codes(codes["color_primaries"], codes["transfer_characteristics"])
+    return page
+
+
+def _opened(data: bytes) -> Any:
+    file = require("pillow_heif", "HEIC").open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
+    if not len(file):
+        raise ValueError("its picture has an unknown coding")
+    return file
+
+
+def _pixels(image: Any, bits: int) -> Page:
     page = Page.of_channels(np.array(image), bits)
     if image.premultiplied_alpha:
         page.divide_by_alpha()
@@ -91,5 +116,5 @@ def _encode_av1(values: Array, quality: int, coding: Coding) -> bytes:
     )
 
 
-HEVC = Codec(b"hvcC", _describe_hevc, _decode_hevc, _encode_hevc)
+HEVC = Codec(b"hvcC", _describe_hevc, _decode_hevc, _encode_hevc, _decode_hevc_as_shown)
 AV1 = Codec(b"av1C", _describe_av1, _decode_av1, _encode_av1)

@@ -2,6 +2,7 @@
 
 import struct
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import NamedTuple
 
 from .. import boxes
@@ -46,6 +47,7 @@ class Container:
     others: list[Box]  # within the meta box
     trailer: bytes = b""  # further boxes, such as a video's
     trailer_offset: int = 0
+    was_signed: bool = False  # by Content Credentials, which are not carried along
 
     def targets(self, kind: bytes, source: int) -> list[int]:
         return [key for one in self.references if one[:2] == (kind, source) for key in one.targets]
@@ -72,7 +74,8 @@ class _Reader:
 
 
 def parse(data: bytes) -> Container:
-    top, rest = boxes.split_with_trailer(data)
+    placed = own_boxes(data)
+    top = [box for box, _ in placed]
     if b"meta" not in dict(top):
         raise EOFError("the file is cut short")
     meta = boxes.split(dict(top)[b"meta"][4:])
@@ -85,9 +88,16 @@ def parse(data: bytes) -> Container:
     if primary not in items:
         raise ValueError("it has no main picture")
     references = _references(found.get(b"iref", bytes(4)), items)
-    trailer = boxes.joined(box for box in top if box.name not in (b"ftyp", b"meta", b"mdat", b"free")) + rest
+    trailer, signed = _trailer(data, placed), any(box.holds_credentials for box in top)
     others = [box for box in meta if box.name not in _REBUILT]
-    return Container(top[0].body, primary, items, references, others, trailer, len(data) - len(trailer))
+    return Container(
+        top[0].body, primary, items, references, others, trailer, len(data) - len(trailer), signed
+    )
+
+
+def own_boxes(data: bytes) -> list[tuple[Box, slice]]:
+    """Up to a video that has been appended as a whole file."""
+    return list(takewhile(lambda one: one[0].name != b"ftyp" or not one[1].start, boxes.placed(data)))
 
 
 def serialised(file: Container) -> bytes:
@@ -101,6 +111,17 @@ def serialised(file: Container) -> bytes:
         moved = struct.unpack_from(">I", trailer, at)[0] + start - 8 + len(data) - file.trailer_offset
         struct.pack_into(">I", trailer, at, moved % 2**32)
     return b"".join([brands, _meta(file, start), data, trailer])
+
+
+def _trailer(data: bytes, placed: list[tuple[Box, slice]]) -> bytes:
+    """A video is found by its distance from the end, so all from its box on keeps its length."""
+    parts: list[bytes] = []
+    for box, place in placed:
+        is_void = box.name == b"free" or box.holds_credentials
+        if box.name in (b"ftyp", b"meta", b"mdat") or (is_void and not parts):
+            continue
+        parts.append(Box(b"free", bytes(place.stop - place.start - 8)).stored() if is_void else data[place])
+    return b"".join([*parts, data[placed[-1][1].stop :]])
 
 
 def _items(body: bytes) -> dict[int, Item]:

@@ -1,20 +1,22 @@
 """What a HEIF file holds besides its main picture's pixels."""
 
 import struct
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
 from ....arrays import Array
-from ... import exif
+from ....errors import UnblurError
+from ... import exif, xmp
 from ...lossy import LOSSLESS, compressed, stays_lossless
-from ...page import Extra, Page, check_size, narrowed
+from ...page import CREDENTIALS, Extra, Page, check_size, narrowed
 from ...spaces import Space
 from .. import boxes
 from ..boxes import Box
 from ..pillow import animation
 from .codecs import Codec, Coding
-from .container import Container, Item, Property, Reference, parse, serialised
+from .container import Container, Item, Property, Reference, own_boxes, parse, serialised
 
 _TURNS = (b"irot", b"imir")
 # These describe the old pixels. New ones bring their own.
@@ -33,8 +35,27 @@ class _Original(NamedTuple):
 
 
 def decode(codec: Codec, data: bytes) -> Page:
-    if b"moov" in dict(boxes.split_with_trailer(data)[0]):
+    if any(box.name == b"moov" for box, _ in own_boxes(data)):
         raise animation()
+    try:
+        return _decoded_by_items(codec, data)
+    except (UnblurError, MemoryError):
+        raise
+    except Exception:  # HEIF allows much that we cannot take apart, and the library may still show it.
+        with suppress(ValueError, EOFError, SyntaxError, RuntimeError, OSError):
+            if codec.decode_as_shown:
+                return _as_shown(codec.decode_as_shown(data), len(data))
+        raise
+
+
+def _as_shown(page: Page, size: int) -> Page:
+    page.xmp, page.lossy_bytes = page.xmp and xmp.without_trailer(page.xmp), size
+    rest = "any layers, further pictures or video that its unusual structure holds"
+    page.extras.append(Extra(rest, precious=True, kept=False))
+    return page
+
+
+def _decoded_by_items(codec: Codec, data: bytes) -> Page:
     file = parse(data)
     main, own = file.items[file.primary], _picture_items(file)
     sizes = [struct.unpack_from(">4xII", body) for key in own for body in file.items[key].bodies(b"ispe")]
@@ -46,7 +67,9 @@ def decode(codec: Codec, data: bytes) -> Page:
     bits, chroma = codec.depth_and_chroma(configurations[0])
     page = codec.decode(serialised(_bare(file, own)), bits)
     _crop(page, main, sizes[0])
-    colours = [body for key in own[:2] for body in file.items[key].bodies(b"colr")]
+    # A grid may leave its colours to its tiles. An alpha's are not the picture's.
+    coloured = [key for key in own if not file.targets(b"auxl", key)][:2]
+    colours = [body for key in coloured for body in file.items[key].bodies(b"colr")]
     page.icc = next((body[4:] for body in colours if body[:4] != _NUMBERS), None)
     numbers = (struct.unpack_from(">4x3H", body) for body in colours if body[:4] == _NUMBERS)
     primaries, transfer, matrix = next(numbers, (_UNSPECIFIED,) * 3)
@@ -75,10 +98,12 @@ def encode(codec: Codec, page: Page) -> bytes:
     )
     file = _with_picture(original.file if original else _new_file(page, new), new, page, coding.codes)
     if (key := _text_item(file, b"mime")) is None:
-        _attach(file, Item(b"mime", b"\0" + _XMP + b"\0", page.xmp or b""))
-    else:
-        file.items[key] = replace(file.items[key], data=page.xmp or b"")
-    return serialised(file)
+        key = _attach(file, Item(b"mime", b"\0" + _XMP + b"\0"))
+
+    def with_packet(packet: bytes) -> bytes:
+        return serialised(replace(file, items=file.items | {key: replace(file.items[key], data=packet)}))
+
+    return xmp.with_true_length(page.xmp or b"", with_packet, file.trailer_offset + len(file.trailer))
 
 
 def _picture_items(file: Container) -> list[int]:
@@ -144,6 +169,7 @@ def _read_items(page: Page, file: Container, own: list[int]) -> None:
             page.extras.append(Extra("its further metadata"))
     if main.kind not in _PLAIN:
         page.extras.append(Extra("the pictures that it was composed of", precious=True, kept=False))
+    page.extras += [CREDENTIALS] * file.was_signed
     if file.trailer.strip(b"\0"):
         what = "the motion video" if b"ftyp" in file.trailer else "the data after the picture"
         page.extras.append(Extra(what, precious=True))
@@ -179,10 +205,11 @@ def _new_file(page: Page, new: Container) -> Container:
     return file
 
 
-def _attach(file: Container, item: Item) -> None:
+def _attach(file: Container, item: Item) -> int:
     key = next(_unused_keys(file))
     file.items[key] = replace(item, hidden=True)
     file.references.append(Reference(b"cdsc", key, (file.primary,)))
+    return key
 
 
 def _unused_keys(file: Container) -> "count[int]":
@@ -207,19 +234,30 @@ def _with_picture(old: Container, new: Container, page: Page, codes: tuple[int, 
         Reference(kind, keys[source], tuple(map(keys.__getitem__, to))) for kind, source, to in new.references
     ]
     kept = [one for one in old.items[old.primary].properties if one.box.name not in _CODING]
-    kept[:0] = [Property(Box(b"colr", b"prof" + page.icc))] if page.icc else []
+    profile = _profile(old, page.icc)
     turns = [one for one in kept if one.box.name in _TURNS]
     for key, item in new.items.items():
         properties = [_with_codes(one, codes) for one in item.properties if one.box.name not in _TURNS]
         if key == new.primary:
             # What describes a picture comes before what crops or turns it.
-            properties = sorted(properties + kept, key=lambda one: one.box.name in (b"clap", *_TURNS))
+            properties = sorted(
+                properties + profile + kept, key=lambda one: one.box.name in (b"clap", *_TURNS)
+            )
         elif key in new.sources(b"auxl", new.primary):
             properties += turns
+        elif key in new.targets(b"dimg", new.primary):
+            properties += profile  # Some readers look for it only on the tiles.
         items[keys[key]] = replace(item, properties=properties)
     # The other brands name the codec's profile, which may have changed.
     brands = new.brands + b"tmap" * (b"tmap" in old.brands)
     return replace(old, brands=brands, items=items, references=references)
+
+
+def _profile(old: Container, icc: bytes | None) -> list[Property]:
+    """Under the name that it had, since there are two."""
+    bodies = (body for key in _picture_items(old) for body in old.items[key].bodies(b"colr"))
+    kind = next((body[:4] for body in bodies if body[4:] == icc), b"prof")
+    return [Property(Box(b"colr", kind + icc))] if icc else []
 
 
 def _with_codes(found: Property, codes: tuple[int, int]) -> Property:

@@ -5,7 +5,7 @@ import struct
 from dataclasses import dataclass, replace
 
 from ... import exif, iptc, xmp
-from ...page import RGB, Extra, Page
+from ...page import CREDENTIALS, RGB, Extra, Page
 from ...record import AGENT
 from . import pixels, trailer
 from .segments import (
@@ -102,7 +102,7 @@ def _signatures(parts: list[Segment]) -> set[bytes]:
 
 def _as_extra(part: Segment) -> Extra:
     if _signatures([part]):
-        return Extra("the Content Credentials, which sign the old pixels", kept=False)
+        return CREDENTIALS
     return Extra("the comment" if part.marker == COMMENT else f"the APP{part.marker - APP0} segment")
 
 

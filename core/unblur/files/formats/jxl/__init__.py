@@ -1,5 +1,5 @@
 """JPEG XL."""
 
-from .metadata import CODESTREAM, SIGNATURE, decode, encode
+from .metadata import CODESTREAM, SIGNATURE, decode, encode, is_lossless
 
-__all__ = ["CODESTREAM", "SIGNATURE", "decode", "encode"]
+__all__ = ["CODESTREAM", "SIGNATURE", "decode", "encode", "is_lossless"]

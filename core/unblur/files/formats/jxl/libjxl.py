@@ -87,6 +87,14 @@ def decode(data: bytes) -> Decoded:
     return Decoded(values, info, colours, in_light)
 
 
+def header(data: bytes) -> Info:
+    info = Info()
+    with _coder("Decoder", 1) as decoder:
+        next(_events(decoder, data, _INFO))
+        _check(_library().JxlDecoderGetBasicInfo(decoder, byref(info)))
+    return info
+
+
 def value_type(info: Info) -> str:
     return "f" if info.exponent_bits or info.bits > 16 else "H" if info.bits > 8 else "B"
 

@@ -9,7 +9,7 @@ from ....pixels.curve import SRGB
 from ... import exif, icc
 from ...libraries import require
 from ...lossy import LOSSLESS, compressed, stays_lossless
-from ...page import GREY, Extra, Page, rescaled
+from ...page import CREDENTIALS, GREY, Extra, Page, rescaled
 from ...spaces import Space
 from .. import boxes
 from ..boxes import Box
@@ -44,7 +44,7 @@ def decode(data: bytes) -> Page:
         page.icc = colours
     else:
         page.space = _space(colours, page.colours == GREY)
-    if not info.uses_original_profile or _OLD_JPEG in dict(found):
+    if not is_lossless(data):
         page.lossy_bytes = sum(len(box.body) for box in found if box.name in _PIXELS) or len(data)
     for box in (box for box in found if box.name not in _START + _PIXELS):
         _read_box(page, box)
@@ -75,6 +75,12 @@ def encode(page: Page) -> bytes:
     return boxes.joined([*start, *others, Box(_XMP, page.xmp or b""), *written[len(start) :]])
 
 
+def is_lossless(data: bytes) -> bool:
+    """One that was made from a JPEG has that JPEG's losses."""
+    found = [] if data.startswith(CODESTREAM) else boxes.split_with_trailer(data)[0]
+    return bool(libjxl.header(data).uses_original_profile) and _OLD_JPEG not in dict(found)
+
+
 def _into_profile(page: Page, profile: bytes, dtype: np.dtype[Any]) -> Colours | bytes:
     """Store the page's linear light by its profile, or else as sRGB. Returns which."""
     light = page.values[..., : page.colours]
@@ -95,8 +101,8 @@ def _read_box(page: Page, box: Box) -> None:
         page.xmp = body
     elif name == _OLD_JPEG:
         page.extras.append(Extra("the means to rebuild the JPEG that it was made from", kept=False))
-    elif name == b"jumb" and b"c2pa" in body[:64]:
-        page.extras.append(Extra("the Content Credentials, which sign the old pixels", kept=False))
+    elif Box(name, body).holds_credentials:
+        page.extras.append(CREDENTIALS)
     else:
         page.native.boxes.append(box)
         if name == _EXIF:

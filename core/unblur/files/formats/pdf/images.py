@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....arrays import Array, white_of
-from ...page import CMYK, GREY, RGB, Page, rescaled
+from ...page import CMYK, GREY, RGB, Page, finish_palette, rescaled
 from ...spaces import Space
 from .. import jpeg, jpeg2000, png_rows
 from .drawing import size_of
@@ -40,6 +40,9 @@ def decode(pikepdf: Any, image: Any) -> Page:
         raise ValueError("it is a lossy picture with a palette")
     else:
         page = jpeg.decode(data, height) if coding == _JPEG else jpeg2000.decode(data)
+    if page.paletted and colours in (0, GREY):
+        finish_palette(page)
+    page.paletted = False
     rows = height if coding == _JPEG and height <= _TALLEST_JPEG else len(page.values)
     if len(page.values) < rows:
         page.changes.append(f"Its scan ends after {len(page.values)} of {rows} rows. The rest is now blank.")

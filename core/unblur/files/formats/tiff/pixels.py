@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ....arrays import Array, white_of
-from ....errors import InputError
+from ....errors import InputError, MissingLibraryError
 from ...directories import Directory, serialised
 from ...exif import Tag
 from ...libraries import require
-from ...lossy import compressed, stays_lossless
-from ...page import BILEVEL, CMYK, GREY, RGB, Page, rescaled, with_palette_note
-from .. import jpeg2000, pillow, webp
+from ...lossy import LOSSLESS, compressed, stays_lossless
+from ...page import BILEVEL, CMYK, GREY, RGB, Page, rescaled
+from .. import jpeg2000, jxl, pillow, webp
 from ..jpeg import is_lossless
 from .images import pixel_blocks
 from .tags import LAYOUT
@@ -22,7 +22,9 @@ _COLOURS = {_MIN_IS_WHITE: GREY, _MIN_IS_BLACK: GREY, _RGB: RGB, _PALETTE: RGB, 
 _UNSPECIFIED, _PREMULTIPLIED, _ALPHA = 0, 1, 2
 _NONE, _LZW, _OLD_JPEG, _JPEG, _DEFLATE, _PACKBITS, _LZMA, _ZSTD = 1, 5, 6, 7, 8, 32773, 34925, 50000
 _FAX, _JPEG_2000, _WEBP = (2, 3, 4), (33003, 33004, 33005, 34712), 50001
+_JPEG_XL, _ANY_JPEG = (50002, 52546), (_JPEG, 33007, 34892)
 _LOSSLESS = (_NONE, _LZW, _DEFLATE, _PACKBITS, _LZMA, _ZSTD)
+_JPEG_XL_ROWS = 2048
 # Linear light has highlights above 1, but not a tenth of the picture above this.
 _SURELY_LEVELS = 16
 
@@ -72,6 +74,13 @@ def encode(page: Page, order: str) -> bytes:
     def as_jpeg(values: Array, quality: int) -> bytes:
         return written(values, compression=_JPEG, compressionargs={"level": quality})
 
+    def as_jpeg_xl(values: Array, quality: int) -> bytes:
+        coding = {"lossless": True} if quality == LOSSLESS else {"level": quality}
+        # Small strips would each be coded alone, and show their edges.
+        return written(values, compression=_JPEG_XL[0], compressionargs=coding, rowsperstrip=_JPEG_XL_ROWS)
+
+    if old.number(Tag.Compression) in _JPEG_XL and page.colours != CMYK and not others and page.white == 1:
+        return as_jpeg_xl(page.values, LOSSLESS) if stays_lossless(page) else compressed(page, as_jpeg_xl, 99)
     # TIFF is what people convert to in order to lose no more, so only a lossy TIFF stays lossy.
     if page.native and not stays_lossless(page):
         if page.values.dtype == np.uint8 and page.values.shape[2] == page.colours:
@@ -93,14 +102,19 @@ def _alone(directory: Directory) -> bytes:
 
 def _is_lossy(directory: Directory) -> bool:
     compression = directory.number(Tag.Compression)
-    if compression not in (_JPEG, _WEBP, *_JPEG_2000):
+    if compression not in (_WEBP, *_ANY_JPEG, *_JPEG_2000, *_JPEG_XL):
         return compression == _OLD_JPEG
     start, length = max(pixel_blocks(directory), key=lambda block: block[1])
     directory.source.seek(start)
     block = directory.source.read(length)
     if compression in _JPEG_2000:
         return not jpeg2000.is_lossless(block)
-    return not (is_lossless(block) if compression == _JPEG else webp.is_lossless(block))
+    if compression in _JPEG_XL:
+        try:
+            return not jxl.is_lossless(block)
+        except MissingLibraryError:
+            return False  # This costs room, and nothing else.
+    return not (is_lossless(block) if compression in _ANY_JPEG else webp.is_lossless(block))
 
 
 def _decoded(source: Any, directory: Directory) -> Page:
@@ -124,11 +138,11 @@ def _decoded(source: Any, directory: Directory) -> Page:
         require("imagecodecs", "This TIFF's compression")
     values, extras = _samples(source, directory), source.extrasamples or (_ALPHA,)
     alpha = values.shape[2] > stored and extras[0] != _UNSPECIFIED
-    page = Page(values, colours, alpha, exempt=BILEVEL * (source.bitspersample == 1))
+    page = Page(values, colours, alpha, photometric == _PALETTE, exempt=BILEVEL * (source.bitspersample == 1))
     _fill_range(page, source, photometric)
     if alpha and extras[0] == _PREMULTIPLIED:
         page.divide_by_alpha()
-    return with_palette_note(page) if photometric == _PALETTE else page
+    return page
 
 
 def _samples(source: Any, directory: Directory) -> Array:
