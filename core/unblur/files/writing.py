@@ -13,6 +13,7 @@ from typing import IO
 from ..errors import OutputError, UnblurError
 from . import windows
 from .access import pass_on_access
+from .causes import cause_of
 from .succession import broken_links, pass_on_dates
 
 _partial_files: set[Path] = set()
@@ -94,7 +95,8 @@ def writing(path: Path) -> Iterator[None]:
         remedy = "Check the folder, its permissions and its free space."
         raise OutputError(f"cannot write {path} ({error.strerror or error}). {remedy}") from error
     except (ValueError, TypeError, RuntimeError) as error:
-        raise OutputError(f"cannot write {path} ({error}). Try another format, such as TIFF.") from error
+        remedy = "Try another format, such as TIFF."
+        raise OutputError(f"cannot write {path} ({cause_of(error)}). {remedy}") from error
 
 
 def _check_name(path: Path) -> None:
