@@ -12,6 +12,8 @@ from unblur.installer.gimps import system_python
 
 CHECKOUT = Path(__file__).parents[1]
 WINDOWS = sys.platform == "win32"
+_BOOTSTRAP = (sys._base_executable, "core/unblur/installer/bootstrap.py")
+INSTALL_FROM_CHECKOUT = _BOOTSTRAP if WINDOWS else ("./install.sh",)
 only_on_windows = pytest.mark.skipif(not WINDOWS, reason="only Windows behaves so")
 
 
@@ -49,6 +51,12 @@ def run(*command, **options):
 
 def unblur_command(*arguments, **options):
     return run(sys.executable, "-m", "unblur", *arguments, **options)
+
+
+def succeed(*command, **options):
+    done = run(*command, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
 
 def tool(name, *arguments):

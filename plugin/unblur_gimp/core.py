@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from typing import IO, Any
 
 from .errors import Cancelled, Failure
-from .installation import HOW_TO_MEND, INSTALLATION
+from .installation import HOW_TO_MEND, INSTALL_AGAIN, INSTALLATION
 
 Message = dict[str, Any]
 Progress = Callable[[float], None]
@@ -127,7 +127,7 @@ class Core:
             return Failure(f"Unblur cannot reach its core ({cause}). {HOW_TO_MEND}")
         return Failure(
             f"Unblur's core stopped unexpectedly ({cause}). The image is unchanged. "
-            "Free some memory and try again, or run: unblur-setup check"
+            f"Free some memory and try again. If that does not help, {INSTALL_AGAIN}"
         )
 
 
@@ -136,10 +136,10 @@ def _launch() -> tuple[list[str], str | None]:
     if os.environ.get("SNAP_NAME", "").startswith("gimp"):
         raise Failure(
             "This GIMP is a Snap, which may not start Unblur's core. Install GIMP 3 as a Flatpak, "
-            "an AppImage or your distribution's package, and run: unblur-setup install"
+            f"an AppImage or your distribution's package. Then {INSTALL_AGAIN}"
         )
-    if os.environ.get("FLATPAK_ID", "").startswith("org.gimp."):
-        # The sandbox cannot run the private Python, so the installer leaves a core for ours.
+    if os.environ.get("FLATPAK_ID", "").startswith("org.gimp.") and not INSTALLATION.get("download"):
+        # The sandbox cannot run a Python that rests on the host's, so the installer leaves a core for ours.
         return [sys.executable, "-Es"], INSTALLATION.get("sandbox")
     return [INSTALLATION["python"], "-I"], None
 

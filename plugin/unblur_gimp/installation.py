@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 FOLDER = Path(__file__).resolve().parents[1]
-HOW_TO_MEND = "To mend it, run ./install.sh in Unblur's folder, or: unblur-setup install"
 
 
 def _read() -> dict[str, Any]:
@@ -17,3 +16,9 @@ def _read() -> dict[str, Any]:
 
 
 INSTALLATION = _read()
+INSTALL_AGAIN = (
+    "open “Install Unblur” in Unblur's download again."
+    if INSTALLATION.get("download")
+    else "install Unblur again, or run: unblur-setup install"
+)
+HOW_TO_MEND = f"To mend it, {INSTALL_AGAIN}"

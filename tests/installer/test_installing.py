@@ -9,22 +9,20 @@ from urllib.request import url2pathname
 
 import pytest
 
+from tests.gimp.harness import wait_for
 from tests.installer.sample import sample_size
-from tests.users import CHECKOUT, run, user_environment
+from tests.installer.stand_ins import pretend_flatpak
+from tests.users import (
+    CHECKOUT,
+    INSTALL_FROM_CHECKOUT,
+    WINDOWS,
+    not_on_windows,
+    run,
+    succeed,
+    user_environment,
+)
 from unblur.installer import bootstrap, libraries
 from unblur.installer.gimps import find_gimps, usable
-
-FLATPAK = """#!/bin/sh
-# Stands in for `flatpak run`: the same GIMP and the system's Python, marked as in the sandbox.
-program={gimp}
-shift
-while [ "$1" != org.gimp.GIMP ]; do
-  case $1 in --command=*) program=/usr/bin/${{1#*=}} ;; --cwd=*) cd "${{1#*=}}" ;; esac
-  shift
-done
-shift
-FLATPAK_ID=org.gimp.GIMP exec "$program" "$@"
-"""
 
 
 @pytest.fixture
@@ -50,12 +48,6 @@ def checkout(tmp_path):
     return shutil.copytree(CHECKOUT, tmp_path / "the checkout", ignore=ignored)
 
 
-def succeed(*command, **options):
-    done = run(*command, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
 def check_the_chain(setup, environment):
     """The sample goes through GIMP 3 where there is one."""
     route = "batch mode" if usable(find_gimps()) else "the unblur command"
@@ -64,15 +56,16 @@ def check_the_chain(setup, environment):
 
 
 def test_install_upgrade_fail_and_uninstall(home, environment, checkout):
-    for _ in range(2):
-        printed = succeed("./install.sh", cwd=checkout, env=environment)
+    # Under Wine each round takes minutes. `tests/download` upgrades there.
+    for _ in range(1 if WINDOWS else 2):
+        printed = succeed(*INSTALL_FROM_CHECKOUT, cwd=checkout, env=environment)
     picture = Path(printed.splitlines()[-1].removeprefix("Before and after: "))
     assert picture.is_file()
 
     (checkout / "pyproject.toml").write_text("broken")
-    failed = run("./install.sh", cwd=checkout, env=environment)
+    failed = run(*INSTALL_FROM_CHECKOUT, cwd=checkout, env=environment)
     assert (failed.returncode, "earlier installation still works" in failed.stderr) == (1, True)
-    assert len(list((home / ".local/share/unblur/environments").iterdir())) == 1
+    (private,) = picture.parents[1].glob("environments/*")
 
     shutil.rmtree(checkout)
     commands = home / ".local/bin"
@@ -80,15 +73,15 @@ def test_install_upgrade_fail_and_uninstall(home, environment, checkout):
         commands / "unblur", picture, "-o", home / "out.tif", "--plot", home / "plot.png", env=environment
     )
     check_the_chain(commands / "unblur-setup", environment)
-    installed = succeed((commands / "unblur").resolve().with_name("pip"), "freeze").replace("_", "-").lower()
+    installed = succeed(private / bootstrap.SCRIPTS / "pip", "freeze").replace("_", "-").lower()
     for library in libraries.requirements("formats", "plot"):
         assert re.match(r"[\w-]+", library)[0] + "==" in installed
     succeed(commands / "unblur-setup", "uninstall", env=environment)
-    assert not [path for path in home.rglob("*") if "unblur" in path.name]
+    wait_for(lambda: not list(home.rglob("*unblur*")), "the last files to go")
 
 
-def check_the_manual(home, environment):
-    address = succeed("unblur", "--help", env=environment).split()[-1]
+def check_the_manual(unblur, home, environment):
+    address = succeed(unblur, "--help", env=environment).split()[-1]
     manual = Path(url2pathname(address.removeprefix("file://"))).read_text("utf-8")
     assert "A late addition" in manual
     assert all(f'<section id="{page.stem}">' in manual for page in CHECKOUT.glob("docs/*.md"))
@@ -103,12 +96,13 @@ def test_a_wheel_with_pip(home, environment, checkout):
     succeed(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", home, checkout, env=environment)
     shutil.rmtree(checkout)
     succeed(sys._base_executable, "-m", "venv", home / "venv")
-    succeed(home / "venv/bin/pip", "install", *home.glob("*.whl"), env=environment)
+    scripts = home / "venv" / bootstrap.SCRIPTS
+    succeed(scripts / "pip", "install", *home.glob("*.whl"), env=environment)
     # As in an activated environment, whose Python has no gi.
-    environment["PATH"] = f"{home}/venv/bin{os.pathsep}{environment['PATH']}"
-    succeed("unblur-setup", "install", cwd=home, env=environment)
-    check_the_chain("unblur-setup", environment)
-    check_the_manual(home, environment)
+    environment["PATH"] = f"{scripts}{os.pathsep}{environment['PATH']}"
+    succeed(scripts / "unblur-setup", "install", cwd=home, env=environment)
+    check_the_chain(scripts / "unblur-setup", environment)
+    check_the_manual(scripts / "unblur", home, environment)
     for gimp in usable(find_gimps())[:1]:
         script = """(let ((image (car (gimp-image-new 9 9 RGB))))
             (gimp-image-insert-layer image (car (gimp-layer-new image "" 9 9 RGB-IMAGE 100 0)) 0 0)
@@ -124,6 +118,7 @@ def test_a_wheel_with_pip(home, environment, checkout):
         )
 
 
+@pytest.mark.skipif(WINDOWS and not shutil.which("git"), reason="Git for Windows is not installed")
 def test_a_git_url_with_pipx(home, environment, checkout):
     succeed("git", "init", cwd=checkout)
     succeed("git", "add", ".", cwd=checkout)
@@ -144,10 +139,9 @@ def test_a_git_url_with_pipx(home, environment, checkout):
     check_the_chain(home / ".local/bin/unblur-setup", environment)
 
 
+@not_on_windows("Flatpak")
 def test_a_flatpak_gets_a_core_for_its_own_python(home, environment, gimp_console):
-    flatpak = home / "flatpak"
-    flatpak.write_text(FLATPAK.format(gimp=gimp_console[0]))
-    flatpak.chmod(0o755)
+    pretend_flatpak(home / "flatpak", gimp_console[0])
     environment["PATH"] = f"{home}{os.pathsep}{environment['PATH']}"
     setup = Path(sys.executable).with_name("unblur-setup")
     succeed(setup, "install", env=environment)

@@ -1,5 +1,6 @@
 """Finding GIMP and registering with it, on folder trees laid out as each system's are."""
 
+import errno
 import json
 import os
 import sys
@@ -10,8 +11,12 @@ from pathlib import Path
 import pytest
 
 from tests.installer.sample import sample_size
+from tests.installer.stand_ins import pretend_gimp
+from tests.users import WINDOWS, home_variables, not_on_windows, only_on_windows
 from unblur.installer import bootstrap, gimps, libraries, places, register
 from unblur.installer.main import main
+
+PROFILES = "AppData/Roaming/GIMP" if WINDOWS else ".config/GIMP"
 
 
 @pytest.fixture
@@ -19,23 +24,17 @@ def home(tmp_path, monkeypatch):
     home = tmp_path / "Zoë Müller"
     for name in [name for name in os.environ if name.startswith(("XDG_", "GIMP"))]:
         monkeypatch.delenv(name)
-    variables = {"HOME": ".", "PATH": "bin", "APPDATA": "AppData/Roaming", "LOCALAPPDATA": "AppData/Local"}
-    for name, folder in (variables | {"PROGRAMFILES": "../Program Files"}).items():
+    for name, folder in (home_variables(home) | {"PATH": "bin", "PROGRAMFILES": "../Program Files"}).items():
         (home / folder).mkdir(parents=True, exist_ok=True)
         monkeypatch.setenv(name, str((home / folder).resolve()))
-    monkeypatch.setattr(places, "PLATFORM", "linux")
+    monkeypatch.setattr(places, "PLATFORM", "win32" if WINDOWS else "linux")
     return home
 
 
-def pretend_gimp(path, version):
-    """A program that only tells its version, which is all that finding it takes."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(f"#!/bin/sh\necho GNU Image Manipulation Program version {version}")
-    path.chmod(0o755)
-
-
 def registered(home):
-    return {str(script.parents[2].relative_to(home)) for script in home.rglob("plug-ins/unblur/unblur.py")}
+    return {
+        script.parents[2].relative_to(home).as_posix() for script in home.rglob("plug-ins/unblur/unblur.py")
+    }
 
 
 @pytest.mark.parametrize(
@@ -52,6 +51,8 @@ def registered(home):
     ],
 )
 def test_each_profile_is_found_even_if_gimp_never_ran(home, monkeypatch, platform, program, profiles):
+    if WINDOWS and platform != "win32":
+        pytest.skip("Windows cannot run that system's programs")
     monkeypatch.setattr(places, "PLATFORM", platform)
     pretend_gimp(home / program, "3.2.4")
     for version in ("2.10", "3.0", "3.10", "3.0.backup"):
@@ -64,10 +65,13 @@ def test_each_profile_is_found_even_if_gimp_never_ran(home, monkeypatch, platfor
 
 @pytest.mark.parametrize(
     ("variable", "value", "profile"),
-    [("GIMP3_DIRECTORY", "mine", "mine"), ("XDG_CONFIG_HOME", "{}/conf", "conf/GIMP/3.0")],
+    [
+        ("GIMP3_DIRECTORY", "mine", "mine"),
+        ("APPDATA" if WINDOWS else "XDG_CONFIG_HOME", "{}/conf", "conf/GIMP/3.0"),
+    ],
 )
 def test_the_variables_that_move_the_profile(home, monkeypatch, variable, value, profile):
-    pretend_gimp(home / "bin/gimp", "3.0.4")
+    pretend_gimp(home / "bin/gimp-console", "3.0.4")
     monkeypatch.setenv(variable, value.format(home))
     main(["install"])
     assert registered(home) == {profile}
@@ -89,17 +93,33 @@ def test_without_gimp_3_it_says_so(home, capsys, version, words):
     assert not registered(home)
 
 
-@pytest.mark.parametrize("named", ["my tools/paint/bin/gimp-console", "my tools/paint"])
+@pytest.mark.parametrize("named", ["my tools/paint/bin/gimp-console" + ".cmd" * WINDOWS, "my tools/paint"])
 def test_a_gimp_that_the_user_names_is_remembered(home, capsys, named):
     assert main(["install", "--gimp", str(home / named)]) == 1
     assert "no GIMP answers at" in capsys.readouterr().err
     pretend_gimp(home / "my tools/paint/bin/gimp-console", "3.0.4")
     assert not gimps.find_gimps()
     assert main(["install", "--gimp", f"~/{named}"]) == 0
-    assert registered(home) == {".config/GIMP/3.0"}
+    assert registered(home) == {f"{PROFILES}/3.0"}
     assert [gimp.name for gimp in gimps.find_gimps()] == ["GIMP 3.0"]
 
 
+@only_on_windows
+def test_a_gimp_on_another_drive_is_found_in_the_list_of_apps(home):
+    import winreg
+
+    folder = pretend_gimp(home / "elsewhere/Paint/bin/gimp-console-3.0.exe", "3.0.4").parents[1]
+    entry = winreg.HKEY_CURRENT_USER, r"Software\Microsoft\Windows\CurrentVersion\Uninstall\GIMP-test_is1"
+    assert not gimps.find_gimps()
+    with winreg.CreateKey(*entry) as key:
+        winreg.SetValueEx(key, "InstallLocation", 0, winreg.REG_SZ, f"{folder}\\")
+    try:
+        assert [gimp.name for gimp in gimps.find_gimps()] == ["GIMP 3.0"]
+    finally:
+        winreg.DeleteKey(*entry)
+
+
+@not_on_windows("Snaps")
 def test_a_snap_is_not_taken_for_a_gimp_that_works(home, capsys):
     pretend_gimp(home / "usr/bin/snap", "3.0.4")
     (home / "bin/gimp").symlink_to(home / "usr/bin/snap")
@@ -118,6 +138,7 @@ def test_a_snap_is_not_taken_for_a_gimp_that_works(home, capsys):
     assert next(home.rglob("unblur.py")).read_text().startswith("#!/usr/bin/env python3\n")
 
 
+@not_on_windows("modes")
 def test_a_closed_folder_on_the_path_is_passed_over(home, monkeypatch):
     with tempfile.TemporaryDirectory() as name:
         folder, user = Path(name), os.geteuid()
@@ -136,11 +157,32 @@ def test_a_closed_folder_on_the_path_is_passed_over(home, monkeypatch):
 def test_no_folder_is_made_for_its_owner_alone(home, monkeypatch):
     """Windows turns that mode into an ACL, which shuts the ordinary user out after an elevated run."""
     modes, mkdir = [], os.mkdir
-    pretend_gimp(home / "bin/gimp", "3.0.4")
+    pretend_gimp(home / "bin/gimp-console", "3.0.4")
     monkeypatch.setattr(os, "mkdir", lambda path, mode=0o777: modes.append(mode) or mkdir(path, mode))
     with bootstrap.replacement_in(home / "environments"):
         main(["install"])
     assert set(modes) == {0o777}
+
+
+def test_a_failed_first_installation_leaves_nothing_and_says_so(home, capsys):
+    def fill(environment):
+        (environment / "half").touch()
+        raise OSError(errno.ENOSPC, "No space left on device", str(environment))
+
+    assert bootstrap.install(fill, None) is None
+    complaint = capsys.readouterr().err
+    assert ("No space left" in complaint, complaint.endswith("Nothing was installed.\n")) == (True, True)
+    assert not list(home.rglob("*unblur*"))
+
+
+def test_a_second_installer_leaves_the_first_ones_work_alone(home, capsys):
+    def fill(environment):
+        assert bootstrap.install(pytest.fail, None) is None
+        assert environment.exists()
+        raise bootstrap.InstallingFailed
+
+    bootstrap.install(fill, None)
+    assert "Another window is installing" in capsys.readouterr().err
 
 
 def test_a_library_with_no_wheel_does_not_hold_back_the_rest(tmp_path, monkeypatch, capsys):
@@ -164,7 +206,7 @@ def test_a_library_with_no_wheel_does_not_hold_back_the_rest(tmp_path, monkeypat
 
 
 def test_a_failure_in_one_profile_leaves_all_as_they_were(home, monkeypatch, capsys):
-    first, second = (home / ".config/GIMP" / version for version in ("3.0", "3.2"))
+    first, second = (home / PROFILES / version for version in ("3.0", "3.2"))
     first.mkdir(parents=True)
     main(["install"])
     second.mkdir()
@@ -187,7 +229,7 @@ def test_a_failure_in_one_profile_leaves_all_as_they_were(home, monkeypatch, cap
 def test_the_check_names_the_broken_link(home, capsys, damage, link):
     pretend_gimp(home / "bin/gimp-console", "3.0.4")
     main(["install"])
-    path = home / ".config/GIMP/3.0/plug-ins/unblur/installation.json"
+    path = home / PROFILES / "3.0/plug-ins/unblur/installation.json"
     assert json.loads(path.read_text())["python"] == sys.executable
     path.write_text(json.dumps(json.loads(path.read_text()) | damage) if damage else "")
     assert main(["check"]) == 1

@@ -1,1 +1,1 @@
-"""The `unblur-setup` command, and the private Python environment that `install.sh` makes."""
+"""The `unblur-setup` command, and the private Python environment that `install.sh` or a download makes."""

@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..version import __version__
-from .flatpak import sandbox_python
+from .bootstrap import WINDOWS
+from .flatpak import how_to_admit, sandbox_python
 from .gimps import Gimp, find_gimps, find_profiles, usable, why_no_gimp
+from .origin import install_again
 from .programs import run_quietly
 from .register import ENTRY_SCRIPT, INSTALLATION_FILE, plugin_folder
 
-_REINSTALL = "Run: unblur-setup install"
-_LOOK_UP = "print('UNBLUR', bool(Gimp.get_pdb().lookup_procedure('python-fu-unblur')), flush=True)"
+_REINSTALL = f"To mend it, {install_again()}"
+_LOOK_UP = "answer = bool(Gimp.get_pdb().lookup_procedure('python-fu-unblur'))"
 
 
 class Link(NamedTuple):
@@ -47,20 +49,25 @@ def _profile_links(folder: Path, gimps: list[Gimp]) -> Iterator[Link]:
     )
     yield from _core_links([python, "-I"], python, version)
     for gimp in gimps:
-        if gimp.is_flatpak and (sandbox := installation.get("sandbox")):
+        if gimp.is_flatpak and installation.get("download"):
+            inside = [*sandbox_python(gimp, python=python), "-I"]
+            yield from _core_links(inside, f"{python} in {gimp.name}", version, how_to_admit())
+        elif gimp.is_flatpak and (sandbox := installation.get("sandbox")):
             yield from _core_links([*sandbox_python(gimp, f"--cwd={sandbox}"), "-Es"], sandbox, version)
         elif gimp.is_flatpak:
             yield Link("Core reachable", False, f"there is none for {gimp.name}. {_REINSTALL}")
         yield _menu_link(gimp)
 
 
-def _core_links(python: list[str], place: str, plugin_version: str) -> Iterator[Link]:
+def _core_links(
+    python: list[str], place: str, plugin_version: str, remedy: str = _REINSTALL
+) -> Iterator[Link]:
     greeting = run_quietly([*python, "-m", "unblur.bridge"])
     try:
         version = json.loads(greeting.stdout)["version"]
     except ValueError:
         cause = (greeting.stderr.strip().splitlines() or ["no answer"])[-1]
-        yield Link("Core reachable", False, f"{place}: {cause}. {_REINSTALL}")
+        yield Link("Core reachable", False, f"{place}: {cause}. {remedy}")
         return
     yield Link("Core reachable", True, place)
     agree = plugin_version == version == __version__
@@ -69,12 +76,13 @@ def _core_links(python: list[str], place: str, plugin_version: str) -> Iterator[
 
 
 def _menu_link(gimp: Gimp) -> Link:
-    answer, name = gimp.run_python(_LOOK_UP).stdout, f"{gimp.name} loads it"
-    if "UNBLUR True" in answer:
+    answer, name = gimp.ask_python(_LOOK_UP)[0], f"{gimp.name} loads it"
+    if answer:
         return Link(name, True, "Filters > Enhance > Unblur")
-    if "UNBLUR" in answer:
+    if answer is not None:
         folders = "Edit > Preferences > Folders > Plug-ins"
-        return Link(name, False, f"{folders} must list {gimp.profile / 'plug-ins'}. If it does: {_REINSTALL}")
-    return Link(
-        name, False, "this GIMP runs no Python plug-ins. Install its Python support (python3-gi on Debian)."
-    )
+        return Link(
+            name, False, f"{folders} must list {gimp.profile / 'plug-ins'}. If it does, {install_again()}"
+        )
+    support = "in GIMP's own installer" if WINDOWS else "python3-gi on Debian"
+    return Link(name, False, f"this GIMP runs no Python plug-ins. Install its Python support ({support}).")

@@ -1,14 +1,18 @@
 """Find the GIMPs on this machine, and their profiles."""
 
+import json
 import os
 import re
 import shutil
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ..errors import UnblurError
 from . import places
+from .bootstrap import WINDOWS, data_folder, new_folder
+from .origin import install_again, is_download
 from .programs import run_quietly
 
 FLATPAK_ID = "org.gimp.GIMP"
@@ -46,6 +50,19 @@ class Gimp:
         first = [str(python.parent)] if not self.packaging and (python := system_python()) else []
         return run_quietly(command, {"PATH": os.pathsep.join([*first, *os.get_exec_path()])})
 
+    def ask_python(self, script: str) -> tuple[Any, str]:
+        """What the script calls `answer`, or None, and GIMP's complaints.
+
+        It comes back in a file, since on Windows GIMP and its Python may have nowhere to print.
+        """
+        path = new_folder(data_folder()) / "answer.json"
+        ending = f"import json, pathlib; pathlib.Path({str(path)!a}).write_text(json.dumps(answer))"
+        try:
+            complaints = self.run_python(f"{script}\n{ending}").stderr
+            return json.loads(path.read_text()) if path.exists() else None, complaints
+        finally:
+            shutil.rmtree(path.parent, ignore_errors=True)
+
 
 def find_gimps() -> list[Gimp]:
     """Each GIMP that answers, of any version, the newest first."""
@@ -77,10 +94,9 @@ def usable(gimps: list[Gimp]) -> list[Gimp]:
 
 def why_no_gimp(gimps: list[Gimp]) -> str:
     found = f"Only {gimps[0].name} was found, and {gimps[0].obstacle}" if gimps else "GIMP 3 was not found"
-    return (
-        f"{found}. {_remedy(*gimps)}, and run: unblur-setup install\n"
-        "To name one that is installed, add: --gimp PROGRAM_OR_FOLDER"
-    )
+    by_mouse = WINDOWS and is_download()
+    naming = 'drop its folder on "Install Unblur".' if by_mouse else "add: --gimp PROGRAM_OR_FOLDER"
+    return f"{found}. {_remedy(*gimps)}, and {install_again()}\nTo name one that is installed, {naming}"
 
 
 def find_profiles(gimps: list[Gimp]) -> list[Path]:

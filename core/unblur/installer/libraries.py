@@ -4,6 +4,7 @@ import re
 import sys
 from importlib.metadata import requires
 
+from ..cli.streams import allow_any_name
 from .programs import run_quietly
 
 # Building from source would need a compiler, and take long to fail without one.
@@ -34,4 +35,5 @@ def install_optional(*extras: str, pip_options: tuple[str, ...] = ()) -> None:
 
 
 if __name__ == "__main__":
+    allow_any_name()
     install_optional("formats", "plot")

@@ -3,12 +3,16 @@
 import argparse
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 
+from ..cli.streams import allow_any_name
 from ..errors import UnblurError
-from .bootstrap import add_gimp_argument, data_folder
+from .bootstrap import add_gimp_argument
 from .check import links
 from .gimps import Gimp, find_gimps, find_profiles, name_gimp, usable, why_no_gimp
+from .listing import add_entry
+from .origin import is_download, is_private
 from .register import plugin_folder, register, remembered_profiles
 from .trial import run_trial
 from .uninstall import remove_all
@@ -23,6 +27,9 @@ def install() -> int:
             gimp.run_python("pass")
     profiles = _all_profiles(gimps)
     register(profiles, next((gimp for gimp in usable(gimps) if gimp.is_flatpak), None))
+    if is_private():
+        with suppress(OSError):  # The plug-in is in place, and there are other ways to uninstall.
+            add_entry()
     for profile in profiles:
         print(f"Plug-in: {plugin_folder(profile)}")
     if usable(gimps):
@@ -53,12 +60,12 @@ def try_sample() -> int:
 
 
 def uninstall() -> int:
-    """remove the plug-in, and all that install.sh made"""
-    left = False
+    """remove the plug-in, and all that the installer made"""
+    left, by_pip = False, not (is_private() or is_download())
     for path in remove_all(_all_profiles(find_gimps())):
         left |= os.path.lexists(path)
-        print(f"Please delete by hand: {path}" if os.path.lexists(path) else f"Removed {path}")
-    if data_folder() not in Path(sys.prefix).parents:
+        print(f"Close GIMP, and delete by hand: {path}" if os.path.lexists(path) else f"Removed {path}")
+    if by_pip:
         print("To remove the commands too, run: pip uninstall gimp-unblur (or pipx uninstall gimp-unblur)")
     return int(left)
 
@@ -67,6 +74,7 @@ _ACTIONS = {"install": install, "check": check, "try": try_sample, "uninstall": 
 
 
 def main(argv: list[str] | None = None) -> int:
+    allow_any_name()
     parser = argparse.ArgumentParser(prog="unblur-setup", description="Set up Unblur's GIMP plug-in.")
     actions = parser.add_subparsers(dest="action", required=True)
     for name, action in _ACTIONS.items():
@@ -80,7 +88,7 @@ def main(argv: list[str] | None = None) -> int:
     except UnblurError as error:
         print(f"unblur-setup: {error}", file=sys.stderr)
     except OSError as error:
-        remedy = "Check the folder's permissions and the free space."
+        remedy = "Close GIMP, and check the folder's permissions and the free space."
         print(f"unblur-setup: {error.filename}: {error.strerror}. {remedy}", file=sys.stderr)
     except KeyboardInterrupt:
         return 130

@@ -6,6 +6,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from .bootstrap import data_folder
+from .listing import listed_gimps
 
 PLATFORM: str = sys.platform
 _PROGRAMS = ("gimp-console*", "gimp", "gimp*.appimage")
@@ -15,7 +16,7 @@ _SUBFOLDERS = (".", "bin", "usr/bin", "Contents/MacOS", "current/bin")
 
 def gimp_programs() -> list[Path]:
     """What may be a GIMP: those that the user has named, those on PATH, and those in the usual places."""
-    found = [program for place in named_places() for program in programs_at(place)]
+    found = [program for place in (*named_places(), *listed_gimps()) for program in programs_at(place)]
     found += [program for folder in os.get_exec_path() for program in _programs_in(Path(folder))]
     for root in _roots():
         found += _programs_in(root)

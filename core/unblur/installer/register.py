@@ -10,9 +10,10 @@ from pathlib import Path
 from ..manual import MANUAL
 from ..options import OPTIONS
 from ..version import __version__
-from .bootstrap import data_folder, new_folder
+from .bootstrap import new_folder, profiles_record
 from .flatpak import sandbox_core
 from .gimps import Gimp
+from .origin import is_download
 
 ENTRY_SCRIPT = "unblur.py"
 # The plug-in reads this file to learn its options and where the core is.
@@ -36,15 +37,15 @@ def register(profiles: list[Path], flatpak: Gimp | None) -> None:
             if target.exists():
                 rollback.callback(target.rename(staging / "old").rename, target)
             rollback.callback((staging / "new").rename(target).rename, staging / "new")
-        _record().parent.mkdir(parents=True, exist_ok=True)
-        _record().write_text(json.dumps(list(map(str, profiles))), "utf-8")
+        profiles_record().parent.mkdir(parents=True, exist_ok=True)
+        profiles_record().write_text(json.dumps(list(map(str, profiles))), "utf-8")
         rollback.pop_all()
 
 
 def remembered_profiles() -> list[Path]:
     """The profiles that hold the plug-in from earlier runs, which upgrading and uninstalling must reach."""
     try:
-        names = json.loads(_record().read_text("utf-8"))
+        names = json.loads(profiles_record().read_text("utf-8"))
     except (OSError, ValueError):
         return []
     return [Path(name) for name in names if plugin_folder(Path(name)).exists()]
@@ -62,14 +63,11 @@ def _assemble(folder: Path, sandbox: Path | None) -> None:
     installation = {
         "version": __version__,
         "python": sys.executable,
+        "download": is_download(),
         "sandbox": sandbox and str(sandbox),
         "options": list(map(asdict, OPTIONS)),
     }
     (folder / INSTALLATION_FILE).write_text(json.dumps(installation, indent=1), "utf-8")
-
-
-def _record() -> Path:
-    return data_folder() / "profiles.json"
 
 
 def _source() -> Path:

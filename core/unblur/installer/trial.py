@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from ..api import restore
 from ..arrays import Array
 from ..errors import UnblurError
 from ..instruments import gaussian_blur
@@ -32,7 +33,7 @@ if result.index(0) != Gimp.PDBStatusType.SUCCESS:
     raise RuntimeError(Gimp.get_pdb().get_last_error())
 Gimp.file_save(Gimp.RunMode.NONINTERACTIVE, image, Gio.File.new_for_path({target!a}), None)
 image.delete()
-print("RESULT", result.index(1), result.index(2), flush=True)
+answer = result.index(1), result.index(2)
 """
 
 
@@ -61,12 +62,10 @@ def run_trial(gimp: Gimp | None) -> str:
 
 
 def _through_gimp(gimp: Gimp, source: Path, target: Path) -> tuple[float, float]:
-    run = gimp.run_python(_SCRIPT.format(source=str(source), target=str(target)))
-    for line in run.stdout.splitlines():
-        if line.startswith("RESULT") and target.exists():
-            _, size, sharpness = line.split()
-            return float(size), float(sharpness)
-    raise UnblurError(f"{gimp.name} did not restore the sample. Run: unblur-setup check\n{run.stderr[-600:]}")
+    answer, complaints = gimp.ask_python(_SCRIPT.format(source=str(source), target=str(target)))
+    if answer and target.exists():
+        return answer[0], answer[1]
+    raise UnblurError(f"{gimp.name} did not restore the sample. Run: unblur-setup check\n{complaints[-600:]}")
 
 
 def _through_command(source: Path, target: Path) -> tuple[float, float]:
@@ -76,3 +75,7 @@ def _through_command(source: Path, target: Path) -> tuple[float, float]:
         raise UnblurError(f"The command did not restore the sample. Install again.\n{run.stderr[-600:]}")
     report = json.loads(run.stdout)
     return report["blur_size"], report["sharpness"]
+
+
+if __name__ == "__main__":  # The installer's proof that a new environment works. It writes nothing.
+    restore(sample_page())
