@@ -10,6 +10,9 @@ from tests.users import user_environment
 from unblur.cores import matrix_threads
 from unblur.installer.gimps import find_gimps, usable
 
+# These need the downloads, so they run only when they are named. `.ci/run` builds those, and names them.
+collect_ignore = ["download"]
+
 NO_GIMP = "GIMP 3 is not installed"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
