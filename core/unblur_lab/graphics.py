@@ -33,7 +33,7 @@ def screenshot(random: Random, side: int) -> Array:
     for line in np.arange(4, side, font.size * random.uniform(1.3, 4)):
         text = " ".join(random.choice(words, random.integers(1, 12)))
         ImageDraw.Draw(canvas).text(
-            (random.choice([8, side / 3]), line), text, (210 * is_dark + 20,) * 3, font
+            (float(random.choice([8, side / 3])), line), text, (210 * is_dark + 20,) * 3, font
         )
     return to_light(np.asarray(canvas, np.float32))
 
