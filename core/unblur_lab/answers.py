@@ -43,3 +43,23 @@ def boosted_noise(error: Array, sigma: float) -> float:
     frequency = np.hypot(np.fft.fftfreq(len(error))[:, None], np.fft.rfftfreq(error.shape[1]))
     weight = np.exp(-(((2 * np.pi * np.clip(sigma, 0.8, 4) * frequency - 2) / 0.7) ** 2))
     return float(np.sqrt((np.abs(np.fft.rfft2(error, norm="ortho")) ** 2 * weight).sum() / weight.sum()))
+
+
+def aligned(truth: Array, picture: Array, may_shift: bool) -> Array:
+    """The part of the wider `truth` that lies best on `picture`. Nothing says where a kernel's middle is."""
+    far, side, shift = (truth.shape[1] - picture.shape[1]) // 2, picture.shape[1], np.zeros(2)
+    if may_shift:
+        wide, part = truth.mean(0, dtype=np.float64), picture.mean(0, dtype=np.float64)
+        spectra = [np.fft.rfft2(plane, wide.shape) for plane in (wide**2, np.ones_like(part), wide, part)]
+        errors = np.fft.irfft2(
+            spectra[0] * spectra[1].conj() - 2 * spectra[2] * spectra[3].conj(), wide.shape
+        )
+        y, x = np.add(np.unravel_index(errors[1 : 2 * far, 1 : 2 * far].argmin(), (2 * far - 1,) * 2), 1)
+        lines = errors[y - 1 : y + 2, x], errors[y, x - 1 : x + 2]
+        shift = np.add(
+            (y - far, x - far), [np.clip((a - c) / (2 * (a - 2 * b + c) + 1e-9), -1, 1) for a, b, c in lines]
+        )
+        down, across = np.fft.fftfreq(len(wide))[:, None], np.fft.rfftfreq(len(wide))
+        waves = np.exp(2j * np.pi * (down * shift[0] + across * shift[1])).astype(np.complex64)
+        truth = np.fft.irfft2(np.fft.rfft2(truth) * waves, wide.shape)
+    return truth[:, far : far + side, far : far + side]

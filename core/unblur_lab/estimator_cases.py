@@ -24,22 +24,23 @@ Case = dict[str, Array]
 
 def all_cases(folder: Path, seed: int, scenes: int, turns: int) -> Case:
     """Each array has a row for each scan. In each turn the next scene is scanned several times."""
-    return kept_cases(folder / f"reading-{seed}", partial(scene_cases, folder, seed, scenes), turns)
+    return kept_cases(folder / f"estimator-{seed}", partial(scene_cases, folder, seed, scenes), turns)
 
 
 def kept_cases(stem: Path, make: Callable[[int], list[Case]], turns: int) -> Case:
     """What `make` gives for each turn. They are made once, and kept in files whose names begin so."""
     files = []
     for first in range(0, turns, _SCENES_PER_FILE):
-        path = Path(f"{stem}-{first}.npz")
+        path = Path(f"{stem}-{first}-{(last := min(first + _SCENES_PER_FILE, turns))}.npz")
         if not path.exists():
-            found = on_all_cores(make, range(first, first + _SCENES_PER_FILE))
+            found = on_all_cores(make, range(first, last))
             cases = [case for group in found for case in group]
             np.savez(
-                path,
+                path.with_suffix(".part.npz"),
                 allow_pickle=False,
                 **{name: np.stack([case[name] for case in cases]) for name in cases[0]},
             )
+            path.with_suffix(".part.npz").replace(path)
         files.append(dict(np.load(path)))
     return {name: np.concatenate([file[name] for file in files]) for name in files[0]}
 

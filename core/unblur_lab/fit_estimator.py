@@ -1,4 +1,4 @@
-"""Fit the network that reads the blur from the features: python -m unblur_lab.fit_estimator"""
+"""Fit the estimator, which reads the blur from the patches' features."""
 
 import numpy as np
 import torch
@@ -11,9 +11,10 @@ from unblur.psf.gaussian import SKIRT_SPREAD, core_variance
 
 from .answers import ANGLES, FREQUENCIES, true_sigmas
 from .estimator_cases import PATCHES, Case, all_cases
-from .fitting import Weights, descend, fit_arguments, save_weights
+from .fitting import Fitted, Job, Weights, descend
+from .stock import is_held_out
 
-SCENES, TURNS, JITTER = 1500, 2200, 0.15
+JITTER = 0.15
 _WIDTH, _BATCH = 128, 96
 _FREQUENCIES, _ANGLES = torch.tensor(FREQUENCIES).float(), torch.tensor(ANGLES).float()
 _WAVES = torch.stack([torch.cos(2 * _ANGLES), torch.sin(2 * _ANGLES)])
@@ -24,29 +25,45 @@ _OPTICS_WEIGHTS = torch.tensor([{"motion": 0.3, "shake": 0.3}.get(name, 1.0) for
 Batch = dict[str, Tensor]
 
 
-def main() -> None:
-    arguments = fit_arguments(__doc__, scenes=SCENES, turns=TURNS, steps=4500)
-    cases = as_tensors(all_cases(arguments.folder, arguments.seed, arguments.scenes, arguments.turns))
+def fit(job: Job) -> Fitted:
+    scenes, turns, steps = *amounts(job), job.amount(4500, 3)
+    cases = as_tensors(all_cases(job.folder, job.seed, scenes, turns))
     scaling = _scaling(cases)
     weights = new_weights(len(scaling["mean"]), _WIDTH, estimator.PATCH_OUTPUTS, estimator.OUTPUTS)
-    held_out = cases["scene"] % 10 == 0
+    held_out = is_held_out(cases["scene"])
     fitted = torch.nonzero(~held_out)[:, 0]
 
-    def loss() -> Tensor:
+    def loss(_: np.random.Generator) -> Tensor:
         batch = turned_batch(cases, fitted[torch.randint(len(fitted), (_BATCH,))], scaling, least=1)
         return _loss(weights, batch | {"rows": batch["rows"] + JITTER * torch.randn_like(batch["rows"])})
 
-    descend(weights, loss, arguments.steps, rate=3e-3, decay=0.2)
+    descend(weights, loss, steps, rate=3e-3, decay=0.2, job=job, name="estimator")
     with torch.no_grad():
         batch = turned_batch(cases, torch.nonzero(held_out)[:, 0], scaling, least=PATCHES)
-        outputs = all_patches(weights, each_patch(weights, batch["rows"])[0], batch["present"])
-        error = (outputs[:, estimator.SIGMA] - batch["log sigma"]).abs()
-        _calibrate_confidence(weights, outputs[:, estimator.SURE], error < 0.15)
-        for number, name in enumerate(estimator.OPTICS):
-            own = batch["optics"] == number
-            named = (outputs[own, estimator.OPTICS_AT].argmax(1) == number).float().mean()
-            print(f"Held out, {name}: R off by {error[own].median():.1%} at the median; {named:.0%} named")
-    save_weights(estimator.WEIGHTS, weights | scaling)
+        outputs = picture_outputs(weights, batch)
+        is_right = (outputs[:, estimator.SIGMA] - batch["log sigma"]).abs() < 0.15
+        _calibrate_confidence(weights, outputs[:, estimator.SURE], is_right)
+    return Fitted(
+        weights | scaling, {"scenes": scenes, "turns": turns, "steps": steps}, validation(weights, batch)
+    )
+
+
+def amounts(job: Job) -> tuple[int, int]:
+    """How many scenes there are, and in how many turns they are scanned."""
+    return job.amount(1500, 4), job.amount(2200, 4)
+
+
+@torch.no_grad()
+def picture_outputs(weights: Weights, batch: Batch) -> Tensor:
+    return torch.as_tensor(all_patches(weights, each_patch(weights, batch["rows"])[0], batch["present"]))
+
+
+def validation(weights: Weights, batch: Batch) -> dict[str, float]:
+    outputs = picture_outputs(weights, batch)
+    return {
+        "median error in log R": float((outputs[:, estimator.SIGMA] - batch["log sigma"]).abs().median()),
+        "optics named": float((outputs[:, estimator.OPTICS_AT].argmax(1) == batch["optics"]).float().mean()),
+    }
 
 
 def as_tensors(cases: Case) -> Batch:
@@ -155,12 +172,8 @@ def _calibrate_confidence(weights: Weights, odds: Tensor, right: Tensor) -> None
     for _ in range(10):
         chance = torch.sigmoid(terms @ factors)
         curvature = terms.T @ (terms * (chance * (1 - chance))[:, None])
-        factors += torch.linalg.solve(curvature, terms.T @ (right.float() - chance))
+        factors += torch.linalg.solve(curvature + torch.eye(2), terms.T @ (right.float() - chance))
     weights["outputs"][:, estimator.SURE] *= factors[0]
     weights["outputs bias"][estimator.SURE] = (
         weights["outputs bias"][estimator.SURE] * factors[0] + factors[1]
     )
-
-
-if __name__ == "__main__":
-    main()

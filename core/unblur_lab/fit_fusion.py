@@ -1,4 +1,4 @@
-"""Fit the threshold of `auto`: python -m unblur_lab.fit_fusion. Fit the reading first."""
+"""Fit the fusion network, which blends the passes of `auto`."""
 
 import numpy as np
 import torch
@@ -10,8 +10,9 @@ from unblur.networks import fusion
 from unblur.networks.fusion import MARGIN, SHARES, STEPS
 from unblur.passes.evidence import SIGNS
 
-from .fitting import Weights, descend, fit_arguments, save_weights
+from .fitting import Fitted, Job, Weights, descend
 from .fusion_cases import SIDE, Case, all_cases
+from .stock import is_held_out
 
 _FINE, _COARSE, _HIDDEN = 24, 32, 32
 _CROP, _GREY, _COLOURED = 48, 11, 3  # cells, and crops in a batch
@@ -20,27 +21,37 @@ _UNSEEN = 0.7 / 255
 Batch = dict[str, Tensor]
 
 
-def main() -> None:
-    arguments = fit_arguments(__doc__, scenes=900, steps=28000)
-    cases = all_cases(arguments.folder, arguments.seed, arguments.scenes)
-    save_weights(fusion.WEIGHTS, fitted(cases, arguments.seed, arguments.steps))
-
-
-def fitted(cases: list[Case], seed: int, steps: int) -> Weights:
-    for case in cases:
+def fit(job: Job) -> Fitted:
+    scenes, steps = job.amount(1000, 12), job.amount(28000, 3)
+    learnt, held_out = (
+        all_cases(job.folder, job.seed, (number for number in range(scenes) if is_held_out(number) == wanted))
+        for wanted in (False, True)
+    )
+    for case in learnt:
         case["scale"] = _error_scale(case)
-    grey, coloured = ([case for case in cases if ("colour" in case) == wanted] for wanted in (False, True))
-    random, weights = np.random.default_rng(seed), new_weights(len(cases[0]["facts"]))
+    grey, coloured = ([case for case in learnt if ("colour" in case) == wanted] for wanted in (False, True))
+    weights = new_weights(len(learnt[0]["facts"]))
 
-    def loss() -> Tensor:
+    def loss(random: np.random.Generator) -> Tensor:
         batches = _batch(random, grey, _GREY), _batch(random, coloured, _COLOURED)
         signs = torch.cat([batch["signs"] for batch in batches])
         facts = torch.cat([batch["facts"] for batch in batches])
         parts = shares(weights, signs, facts).permute(0, 3, 1, 2).contiguous().split([_GREY, _COLOURED])
         return torch.cat([_losses(part, batch) for part, batch in zip(parts, batches, strict=True)]).mean()
 
-    descend(weights, loss, steps, rate=4e-3, decay=0.02)
-    return weights
+    descend(weights, loss, steps, rate=4e-3, decay=0.02, job=job, name="fusion")
+    return Fitted(weights, {"scenes": scenes, "steps": steps}, validation(weights, held_out))
+
+
+@torch.no_grad()
+def validation(weights: Weights, cases: list[Case]) -> dict[str, float]:
+    """The mean loss, beside that of no correction."""
+    random, losses = np.random.default_rng(0), []
+    for case in cases:
+        batch = _batch(random, [case | {"scale": _error_scale(case)}], 4)
+        found = shares(weights, batch["signs"], batch["facts"]).permute(0, 3, 1, 2)
+        losses.append([float(_losses(part, batch).mean()) for part in (found, 0 * found)])
+    return dict(zip(("loss", "loss of no correction"), np.mean(losses, 0), strict=True))
 
 
 def new_weights(facts: int) -> Weights:
@@ -150,7 +161,3 @@ def _to_lightness(light: Tensor) -> Tensor:
 
 def _from_lightness(lightness: Tensor) -> Tensor:
     return 0.5 * lightness * ((lightness.square() + 0.04).sqrt() + lightness.abs())
-
-
-if __name__ == "__main__":
-    main()

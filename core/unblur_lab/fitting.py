@@ -1,57 +1,111 @@
-"""What the fits share: their arguments, and the descent."""
+"""What the fits share: their job, the descent, and the file that they write."""
 
-import argparse
-from collections.abc import Callable
+import json
+import math
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any, NamedTuple, SupportsFloat
 
 import numpy as np
 import torch
 from torch import Tensor
 
 Weights = dict[str, Tensor]
+_REPORTS = 40
 
 
-def fit_arguments(description: str | None, **amounts: int) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument(
-        "--folder", type=Path, default=Path("build/fit"), help="keeps the scans; empty it when they change"
-    )
-    for name, default in amounts.items():
-        parser.add_argument(f"--{name}", type=int, default=default)
-    arguments = parser.parse_args()
-    torch.manual_seed(arguments.seed)
-    # The layers are so small that a second thread gains little.
-    torch.set_num_threads(1)
-    return arguments
+class Job(NamedTuple):
+    """`folder` keeps the cases and the state of each fit. `size` scales the work, from 1 as shipped."""
+
+    folder: Path
+    seed: int
+    size: float
+    photographs: Path | None
+
+    def amount(self, full: int, least: int) -> int:
+        return max(math.ceil(full * self.size), least)
 
 
-def descend(weights: Weights, loss: Callable[[], Tensor], steps: int, rate: float, decay: float) -> None:
-    """Muon for the large matrices and AdamW for the rest, at a rate that falls to 0."""
+class Fitted(NamedTuple):
+    weights: Weights
+    inputs: Mapping[str, object]
+    validation: Mapping[str, SupportsFloat]  # on scenes that no fit has seen
+
+
+class _Muon(torch.optim.Optimizer):
+    """Jordan and others (2024). PyTorch's own works in bfloat16, which is very slow on most processors."""
+
+    @torch.no_grad()
+    def step(self, closure: Any = None) -> Any:
+        (group,) = self.param_groups
+        for weight in group["params"]:
+            momentum = (
+                self.state[weight].setdefault("momentum", torch.zeros_like(weight)).lerp_(weight.grad, 0.05)
+            )
+            update = weight.grad.lerp(momentum, 0.95)
+            wide = (update.T if (is_tall := len(weight) > weight.shape[1]) else update) / (
+                update.norm() + 1e-7
+            )
+            for _ in range(5):
+                square = wide @ wide.T
+                wide = 3.4445 * wide + (2.0315 * square @ square - 4.775 * square) @ wide
+            weight *= 1 - group["lr"] * group["decay"]
+            weight -= 0.2 * max(weight.shape) ** 0.5 * group["lr"] * (wide.T if is_tall else wide)
+
+
+def descend(
+    weights: Weights,
+    loss: Callable[[np.random.Generator], Tensor],
+    steps: int,
+    *,
+    rate: float,
+    decay: float,
+    job: Job,
+    name: str,
+) -> None:
+    """Muon for the large matrices and AdamW for the rest, at a falling rate. It resumes a broken run."""
     for weight in weights.values():
         weight.requires_grad_()
     large = {name for name, weight in weights.items() if weight.ndim == 2 and min(weight.shape) >= 16}
     matrices = [weight for name, weight in weights.items() if name in large]
     others = [weight for name, weight in weights.items() if name not in large]
-    optimisers = [
-        torch.optim.Muon(matrices, rate, decay, adjust_lr_fn="match_rms_adamw"),
+    optimisers: list[torch.optim.Optimizer] = [
+        _Muon(matrices, {"lr": rate, "decay": decay}),
         torch.optim.AdamW(others, rate, (0.9, 0.98), weight_decay=0),
     ]
-    recent = []
-    for step in range(1, steps + 1):
-        (value := loss()).backward()
+    path, recent = job.folder / f"{name}-{job.seed}-{steps}.state", []
+    for step in range(_resumed(path, weights, optimisers) + 1, steps + 1):
+        random = np.random.default_rng([job.seed, step])
+        torch.default_generator.manual_seed(int(random.integers(2**62)))
+        (value := loss(random)).backward()
         torch.nn.utils.clip_grad_norm_(weights.values(), 1)
         for optimiser in optimisers:
             optimiser.param_groups[0]["lr"] = rate * min(step / 100, 1, 1.25 * (1 - step / steps) + 0.002)
             optimiser.step()
             optimiser.zero_grad()
         recent.append(value.item())
-        if step % max(steps // 20, 1) == 0:
-            print(f"step {step} of {steps}: loss {np.mean(recent):.4f}", flush=True)
+        if step % max(steps // _REPORTS, 1) == 0 or step == steps:
+            print(f"{name}, step {step} of {steps}: loss {np.mean(recent):.4f}", flush=True)
             recent.clear()
+            torch.save((step, weights, [one.state_dict() for one in optimisers]), path.with_suffix(".part"))
+            path.with_suffix(".part").replace(path)
 
 
-def save_weights(path: Path, weights: Weights) -> None:
-    arrays = {name: weight.detach().numpy().astype(np.float16) for name, weight in weights.items()}
-    np.savez_compressed(path, allow_pickle=False, **arrays)
-    print(f"Wrote {path.name}: {path.stat().st_size // 1000} kB")
+def _resumed(path: Path, weights: Weights, optimisers: list[torch.optim.Optimizer]) -> int:
+    """How many steps an earlier run took."""
+    if not path.exists():
+        return 0
+    step, kept, states = torch.load(path)
+    for name, weight in weights.items():
+        weight.data.copy_(kept[name])
+    for optimiser, state in zip(optimisers, states, strict=True):
+        optimiser.load_state_dict(state)
+    return int(step)
+
+
+def save_weights(path: Path, fitted: Fitted, job: Job) -> None:
+    validation = {name: round(float(figure), 4) for name, figure in fitted.validation.items()}
+    record = {"seed": job.seed, "inputs": fitted.inputs, "validation": validation}
+    arrays = {name: weight.detach().numpy().astype(np.float16) for name, weight in fitted.weights.items()}
+    np.savez_compressed(path, allow_pickle=False, record=json.dumps(record), **arrays)
+    print(f"Wrote {path.name}, {path.stat().st_size // 1000} kB: {record}")

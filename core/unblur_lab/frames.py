@@ -16,6 +16,9 @@ from .scans import any_scan, careful_scan
 from .scenes import Random, clouds, log_uniform
 from .specimens import unevenly_blurred
 
+# The situations in which the camera moved.
+MOVED = ("motion", "shake", "rest", "roll", "pan")
+
 
 @dataclass(frozen=True)
 class Frame:
@@ -130,15 +133,35 @@ def _subject(random: Random, light: Array) -> _Exposure:
 
 def _deep(random: Random, light: Array) -> _Exposure:
     """A scene that passes through the plane of focus, with things at depths of their own."""
-    side, widest = len(light), log_uniform(random, 3, 11)
-    depth = clouds(random, side, 3) + random.uniform(0, 1.5) * (clouds(random, side, 2.5) > 0.3)
+    meant, kernel = _by_depth(random, light, 0.5, log_uniform(random, 3, 11))
+    return _Exposure("depth", convolve(meant, _lens(random)), meant, kernel)
+
+
+def _tilted(random: Random, light: Array) -> _Exposure:
+    """A page is meant to be sharp all over."""
+    return _deep(random, light)._replace(situation="tilt", meant=light)
+
+
+def _missed(random: Random, light: Array) -> _Exposure:
+    """The plane of focus lies before all of a deep scene, or behind it."""
+    nearest = log_uniform(random, 2, 8)
+    blurred, kernel = _by_depth(random, light, nearest, nearest * random.uniform(1.1, 2))
+    return _Exposure("missed", convolve(blurred, _lens(random)), light, kernel)
+
+
+def _deep_and_shaken(random: Random, light: Array) -> _Exposure:
+    return _shaken(random, _by_depth(random, light, 0.5, log_uniform(random, 1.5, 6))[0])
+
+
+def _by_depth(random: Random, light: Array, least: float, most: float) -> tuple[Array, Array]:
+    """The light under discs with radii in this range, and one of the discs."""
+    depth = clouds(random, len(light), 3) + random.uniform(0, 1.5) * (clouds(random, len(light), 2.5) > 0.3)
     away = np.abs(depth - np.percentile(depth, random.uniform(5, 95)))
-    radii, meant = (0.5 + widest * away / np.percentile(away, 90)).clip(0, widest), np.zeros_like(light)
-    steps, rim = np.linspace(0.5, widest, 7), random.uniform(-0.8, 0.3)
+    radii, blurred = least + (most - least) * away / np.percentile(away, 90), np.zeros_like(light)
+    steps, rim = np.linspace(least, most, 7), random.uniform(-0.8, 0.3)
     for radius, knots in zip(steps, np.eye(len(steps)), strict=True):
-        meant += singles(np.interp(radii, steps, knots))[..., None] * convolve(light, disc(radius, rim))
-    lens = _lens(random)
-    return _Exposure("depth", convolve(meant, lens), meant, disc(random.uniform(1.5, widest), rim))
+        blurred += singles(np.interp(radii, steps, knots))[..., None] * convolve(light, disc(radius, rim))
+    return blurred, disc(random.uniform(max(least, 1.5), most), rim)
 
 
 def _gutter(random: Random, light: Array) -> _Exposure:
@@ -177,15 +200,9 @@ def _enlarged(light: Array, scale: int, odd: bool = False) -> Array:
 _PAGES = ("print", "handwriting", "engraving", "halftone", "pattern", "two colours", "stained page")
 _Situation = Callable[[Random, Array], _Exposure]
 # Each as often as it should be drawn.
-_OF_PAGES: tuple[_Situation, ...] = (
-    _even,
-    _even,
-    _even,
-    _shaken,
-    _shaken,
-    _gutter,
-    _gutter,
-    _in_focus,
-    _deep,
+_OF_PAGES: tuple[_Situation, ...] = (*[_even] * 3, *[_shaken, _gutter] * 2, _in_focus, _tilted)
+_OF_SCENES: tuple[_Situation, ...] = (
+    *[_even, _shaken] * 4,
+    *[_subject, _deep, _in_focus] * 2,
+    *(_rolled, _missed, _deep_and_shaken),
 )
-_OF_SCENES: tuple[_Situation, ...] = (*[_even, _shaken] * 4, *[_subject, _deep, _in_focus] * 2, _rolled)

@@ -1,29 +1,31 @@
 """The evidence on generated scans beside their right answers, for `fit_fusion.py`.
 
-Each scan is measured and planned as a user's would be, so the errors are those that Unblur really makes.
+The real proposers measure each scan, so the errors are those that Unblur really makes.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from unblur.arrays import Array, Box, Turn, box_mean, clipped
-from unblur.measure.region import measure_in
-from unblur.measure.result import FIELD_ERROR, Estimate
-from unblur.options import Settings
+from unblur.arrays import Array, Box, box_mean, clipped
+from unblur.hypothesis import FIELD_ERROR, GIVEN_ERROR, Hypothesis
 from unblur.passes.auto import AutoPasses
 from unblur.passes.cells import folded
 from unblur.passes.colour import tints
 from unblur.passes.place import Place
+from unblur.passes.schedule import auto_passes
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
-from unblur.pixels.tone import LIGHT
-from unblur.planning.plan import make_plan
 from unblur.psf.base import Blur
+from unblur.psf.gaussian import Gaussian
+from unblur.psf.kernels import centred
+from unblur.psf.shake import Shake
 
 from .answers import true_response, true_sigmas
+from .proposals import likely_winner
 from .recording import to_levels, to_light
 from .scans import Scan, any_scan, careful_scan
 from .scenes import Random, log_uniform
@@ -40,9 +42,9 @@ _SMOOTHED = 0.65
 Case = dict[str, Array]
 
 
-def all_cases(folder: Path, seed: int, scenes: int) -> list[Case]:
+def all_cases(folder: Path, seed: int, scenes: Iterable[int]) -> list[Case]:
     """Arrays are values × rows × columns, in cells of 2×2. Only the signs have their values last."""
-    paths = on_all_cores(partial(_stored_cases, folder, seed), range(scenes))
+    paths = on_all_cores(partial(_stored_cases, folder, seed), scenes)
     return [dict(np.load(path)) for group in paths for path in group]
 
 
@@ -61,28 +63,25 @@ def _stored_cases(folder: Path, seed: int, number: int) -> list[Path]:
 
 def any_case(random: Random, scene: Array) -> Case | None:
     """None where the fusion network would have nothing to do."""
-    return _case_of(random, *_measured_scan(random, scene))
+    scan, found = _measured_scan(random, scene)
+    return _case_of(random, scan, found) if found else None
 
 
-def _measured_scan(random: Random, scene: Array) -> tuple[Scan, Estimate, Settings]:
+def _measured_scan(random: Random, scene: Array) -> tuple[Scan, Hypothesis | None]:
     if random.random() < _LIGHT_ON_DARK:
         scene = to_light(np.percentile(levels := to_levels(scene), 99) * random.uniform(1, 1.4) - levels)
     scan = (careful_scan if random.random() < _CAREFUL else any_scan)(random, scene, widest=5)
-    settings = _any_settings(random, scan)
-    found = measure_in(Picture.of(scan.pixels, SRGB), None, settings.hints)
-    if found.blur and found.shape == "gaussian" and random.random() < _IN_A_FIELD:
-        # A scene is too small for a field, so these get a field's errors by chance.
-        found = replace(
-            found, blur=found.blur.scaled(np.exp(random.normal(0, 0.09))), model_error=FIELD_ERROR
-        )
-    return scan, found, settings
+    shape = scan.optics if random.random() < (0.7 if scan.optics == "disc" else 0.9) else "gaussian"
+    found = likely_winner(random, scan, shape)
+    return scan, found and _as_told(random, scan, found)
 
 
-def _case_of(random: Random, scan: Scan, estimate: Estimate, settings: Settings) -> Case | None:
-    plan, picture = make_plan(estimate, settings), Picture.of(scan.pixels, SRGB)
-    if not isinstance(plan.passes, AutoPasses):
+def _case_of(random: Random, scan: Scan, hypothesis: Hypothesis) -> Case | None:
+    assert hypothesis.blur
+    count = int(log_uniform(random, 1, 20)) if random.random() < 0.08 else 0
+    passes, picture = auto_passes(hypothesis.blur, hypothesis, count), Picture.of(scan.pixels, SRGB)
+    if not isinstance(passes, AutoPasses):
         return None
-    passes = replace(plan.passes, turn=Turn())
     left, top = random.integers(0, len(scan.pixels) - SIDE + 1, 2).tolist()
     box = Box(left, top, SIDE, SIDE)
     tile = box.grown(passes.reach)
@@ -99,7 +98,7 @@ def _case_of(random: Random, scan: Scan, estimate: Estimate, settings: Settings)
     parts = {"signs": found.signs, "lightness": found.lightness, "steps": found.steps, "room": np.array(room)}
     light, target = light[(..., *box.within(tile))], passes.tone.mixed(target)
     free, case = ~clipped(light), {name: part[cells] for name, part in parts.items()}
-    if colour and passes.tone.power == LIGHT:
+    if colour and passes.tone.is_light:
         case |= {"mixed": _folded(light), "tint": _folded(tints(light)), "colour": colour.changes[cells]}
     else:
         free, target = free.min(0, keepdims=True), target.mean(0, keepdims=True)
@@ -108,22 +107,18 @@ def _case_of(random: Random, scan: Scan, estimate: Estimate, settings: Settings)
     return {name: part.astype(np.float16, order="C") for name, part in case.items()} | {"facts": passes.facts}
 
 
-def _any_settings(random: Random, scan: Scan) -> Settings:
-    """Mostly none. Sometimes what a user might say, rightly or wrongly."""
-    settings = Settings(field="even", negative=bool(scan.power < 0 and random.random() < 0.5))
-    if random.random() < 0.08:
-        settings = replace(settings, passes=int(log_uniform(random, 1, 20)))
+def _as_told(random: Random, scan: Scan, found: Hypothesis) -> Hypothesis:
+    """Mostly as it was found. Sometimes as a user might say, rightly or wrongly, or as in a field."""
     if random.random() < {"shake": 0.45, "motion": 0.15, "disc": 0.1}.get(scan.optics, 0):
-        return replace(settings, kernel=scan.kernel)
+        return replace(found, blur=Shake(centred(scan.kernel.clip(0))), model_error=GIVEN_ERROR / 2, scale=1)
     if random.random() < (0.3 if scan.optics == "sharp" else 0.05):
         sigma = float(true_sigmas(true_response(scan)).mean())
         sigma = random.uniform(0.8, 3) if scan.optics == "sharp" else sigma * np.exp(random.normal(0, 0.2))
-        return replace(settings, blur_size=5.336 * sigma, shape="gaussian")
-    # Searching for a free kernel where there is none takes long, and seldom finds one.
-    shape = {"shake": "auto", "motion": "motion", "disc": "disc"}.get(scan.optics, "gaussian")
-    if scan.optics == "disc" and random.random() < 0.3:
-        shape = "gaussian"
-    return replace(settings, shape=shape if random.random() < 0.85 else "auto")
+        return replace(found, blur=Gaussian(sigma, sigma), model_error=GIVEN_ERROR)
+    if isinstance(found.blur, Gaussian) and random.random() < _IN_A_FIELD:
+        # A scene is too small for a field, so these get a field's errors by chance.
+        return replace(found, blur=found.blur.scaled(np.exp(random.normal(0, 0.09))), model_error=FIELD_ERROR)
+    return found
 
 
 def _target(scan: Scan, blur: Blur) -> Array:
