@@ -14,7 +14,7 @@ from .arrays import Array, white_of
 from .errors import ArgumentError, UnblurWarning
 from .measure.region import measure_in
 from .measure.result import Estimate
-from .options import MAX_BLUR_SIZE, PASSES, Settings, check_flag, check_number, check_region
+from .options import MAX_BLUR_SIZE, PASSES, Hints, Settings, check_flag, check_number, check_region
 from .passes.legacy import legacy_sharpen_plane
 from .passes.sharpen import SharpenPasses
 from .passes.tiles import run_passes
@@ -69,22 +69,16 @@ def restore(
     >>> restore(np.full((2, 3), 200, np.uint8), blur_size=6).tolist()
     [[200, 200, 200], [200, 200, 200]]
     """
-    chosen = plan(
-        image,
-        method=method,
-        blur_size=blur_size,
-        strength=strength,
-        passes=passes,
-        linear=linear,
-        region=region,
-        shape=shape,
-        angle=angle,
-        kernel=kernel,
-        field=field,
-        negative=negative,
-        noise=noise,
-        length=length,
+    settings = _settings(
+        method, blur_size, strength, passes, shape, angle, kernel, field, negative, noise, length
     )
+    # Nobody sees the estimate here, so nothing is sought that the blur size replaces.
+    hints = (
+        settings.hints._replace(is_given=True)
+        if settings.is_plain_size and region is None
+        else settings.hints
+    )
+    chosen = make_plan(_measure(image, linear, region, hints), settings)
     for warning in chosen.warnings:
         warnings.warn(warning, UnblurWarning, stacklevel=2)
     return chosen.run(_picture(image, linear)).reshape(image.shape)
@@ -112,17 +106,10 @@ def plan(
     >>> plan(np.zeros((8, 8), np.uint8), method="sharpen", blur_size=17).action
     'Sharpen 87 × 2'
     """
-    if passes is not None:
-        _check_passes(passes)
-    if isinstance(kernel, str | PathLike):
-        # The file libraries take a while to load, and only this needs them.
-        from .files.kernel import read_kernel
-
-        kernel = read_kernel(Path(kernel))
-    size = 0 if blur_size is None else blur_size
-    settings = Settings(method, size, strength, passes or 0, shape, angle, kernel, field, negative, noise)
-    settings = settings.with_length(0 if length is None else length)
-    return make_plan(_measure(image, linear, region, settings), settings)
+    settings = _settings(
+        method, blur_size, strength, passes, shape, angle, kernel, field, negative, noise, length
+    )
+    return make_plan(_measure(image, linear, region, settings.hints), settings)
 
 
 def estimate(
@@ -143,7 +130,9 @@ def estimate(
     >>> estimate(np.zeros((64, 64), np.uint8)).size is None
     True
     """
-    return _measure(image, linear, region, Settings(shape=shape, angle=angle, field=field, negative=negative))
+    return _measure(
+        image, linear, region, Settings(shape=shape, angle=angle, field=field, negative=negative).hints
+    )
 
 
 def sharpness(blur_size: float, passes: int = 2) -> float:
@@ -204,10 +193,33 @@ def legacy_sharpen(image: Array, sharpness: int) -> Array:
     return result.reshape(image.shape)
 
 
-def _measure(image: Array, linear: bool, region: Region | None, settings: Settings) -> Estimate:
-    return measure_in(
-        _picture(image, linear), None if region is None else check_region(region), settings.hints
-    )
+def _settings(
+    method: str,
+    blur_size: float | None,
+    strength: float,
+    passes: int | None,
+    shape: str,
+    angle: float | None,
+    kernel: Kernel | None,
+    field: str,
+    negative: bool,
+    noise: float | None,
+    length: float | None,
+) -> Settings:
+    if passes is not None:
+        _check_passes(passes)
+    if isinstance(kernel, str | PathLike):
+        # The file libraries take a while to load, and only this needs them.
+        from .files.kernel import read_kernel
+
+        kernel = read_kernel(Path(kernel))
+    size = 0 if blur_size is None else blur_size
+    settings = Settings(method, size, strength, passes or 0, shape, angle, kernel, field, negative, noise)
+    return settings.with_length(0 if length is None else length)
+
+
+def _measure(image: Array, linear: bool, region: Region | None, hints: Hints) -> Estimate:
+    return measure_in(_picture(image, linear), None if region is None else check_region(region), hints)
 
 
 def _picture(image: Array, linear: bool) -> Picture:

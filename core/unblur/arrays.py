@@ -1,7 +1,5 @@
 """Types and small array tools that the mathematics shares."""
 
-from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,12 +63,6 @@ class Turn(NamedTuple):
     @property
     def back(self) -> "Turn":
         return Turn(self.columns, self.rows, True) if self.transposed else self
-
-
-@cache
-def load_weights(path: Path) -> dict[str, Array]:
-    with np.load(path) as stored:
-        return {name: stored[name].astype(np.float32) for name in stored.files}
 
 
 def singles(values: object) -> Array:

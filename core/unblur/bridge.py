@@ -158,7 +158,14 @@ class Bridge:
         remarks = [f"{name}: {remark}" for outcome in outcomes for name, remark in outcome.remarks()]
         remarks += passed_over(outcomes)
         counts = {status: statuses[status] for status in ("restored", "skipped")}
-        self._send(counts | {"summary": summary(statuses), "errors": errors, "remarks": remarks})
+        self._send(
+            counts
+            | {
+                "summary": summary(Counter(outcome.counted_as for outcome in outcomes)),
+                "errors": errors,
+                "remarks": remarks,
+            }
+        )
 
     def _picture(self, layer: int, linear: bool) -> Picture:
         values, curve = self._layers[layer]

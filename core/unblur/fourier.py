@@ -1,5 +1,7 @@
 """Filtering in frequency space, in float32."""
 
+from typing import Any
+
 import numpy as np
 
 from .arrays import Array
@@ -52,11 +54,15 @@ def quick_length(least: int) -> int:
 
 
 def kernel_spectrum(kernel: Array, shape: tuple[int, ...]) -> Array:
-    """What a kernel multiplies `forward`'s result by."""
-    plane = np.zeros(shape[-2:], np.float32)
-    offsets = np.arange(len(kernel)) - len(kernel) // 2
-    np.add.at(plane, np.ix_(offsets % shape[-2], offsets % shape[-1]), kernel * np.sqrt(plane.size))
-    return forward(plane)
+    """What a kernel, or each of a stack, multiplies `forward`'s result by."""
+    planes, side = np.zeros((*kernel.shape[:-2], *shape[-2:]), np.float32), kernel.shape[-1]
+    offsets = np.arange(side) - side // 2
+    places: Any = ..., offsets[:, None] % shape[-2], offsets % shape[-1]
+    if side <= min(shape[-2:]):
+        planes[places] = kernel * np.sqrt(shape[-2] * shape[-1])
+    else:
+        np.add.at(planes, places, kernel * np.sqrt(shape[-2] * shape[-1]))
+    return forward(planes)
 
 
 def roughness(down: Array, across: Array) -> Array:

@@ -273,6 +273,7 @@ class Hints(NamedTuple):
     size: float | None = None  # of a motion, whose angle it helps to find
     field: str = "auto"
     negative: bool = False
+    is_given: bool = False  # the whole blur, so that nothing need be tried
 
 
 @dataclass(frozen=True)
@@ -347,10 +348,15 @@ class Settings:
         return dataclasses.replace(self, shape="motion", blur_size=float(length) * SIZE_PER_LENGTH)
 
     @property
+    def is_plain_size(self) -> bool:
+        """Whether the blur is a round Gaussian of the size given, whatever is measured."""
+        return bool(self.blur_size) and self.shape == "auto" and self.angle is None
+
+    @property
     def hints(self) -> Hints:
         shape = "motion" if self.angle is not None else "auto" if self.shape == "measured" else self.shape
         if self.kernel is not None:
-            return Hints("gaussian", field="even", negative=bool(self.negative))
+            return Hints(negative=bool(self.negative), is_given=True)
         size = float(self.blur_size) if shape == "motion" and self.angle is None and self.blur_size else None
         return Hints(
             shape,

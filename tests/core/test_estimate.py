@@ -1,7 +1,5 @@
 """The seeds here are not those of the fits, which draw from another stream."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -11,19 +9,13 @@ from tests.pictures.scanner import (
     disc,
     gaussian,
     page,
-    psnr,
     scan,
     scene,
     to_bytes,
     to_levels,
     true_size,
 )
-from unblur.arrays import load_weights
-from unblur.networks.estimator import WEIGHTS
-from unblur.options import Settings
-from unblur.pixels.curve import SRGB
-from unblur.pixels.picture import Picture
-from unblur.planning.plan import make_plan
+from unblur.networks.weights import load_weights
 from unblur_lab.answers import true_response, true_sigmas
 from unblur_lab.estimator_cases import scene_cases
 from unblur_lab.scans import any_scan
@@ -40,8 +32,9 @@ def errors(sigma, kinds=KINDS, **spoiling):
 
 @pytest.mark.parametrize("sigma", [0.6, 1, 2, 4, 7.5])
 def test_the_size_is_right_from_3_to_40(sigma):
-    assert np.median(errors(sigma)) < 0.08
-    assert np.percentile(errors(sigma), 80) < 0.15
+    found = errors(sigma)
+    assert np.median(found) < 0.08
+    assert np.percentile(found, 80) < 0.15
 
 
 @pytest.mark.parametrize("spoiling", [{"jpeg": 60}, {"noise": 5}])
@@ -137,18 +130,8 @@ def test_nothing_else_is_taken_for_another_shape(hard_cases):
     )
 
 
-def test_low_confidence_gives_a_milder_result_and_a_warning():
-    scanned = page(2)
-    found = unblur.estimate(scanned)
-    sure, unsure = (make_plan(replace(found, confidence=c), Settings()) for c in (0.95, 0.2))
-    assert not sure.warnings
-    assert "unsure" in unsure.warnings[0]
-    picture = Picture.of(scanned, SRGB)
-    assert psnr(unsure.run(picture), scanned) > psnr(sure.run(picture), scanned) + 3
-
-
 def test_the_fit_and_the_shipped_numbers_agree_on_the_features(tmp_path):
     cases = [case for number in range(4) for case in scene_cases(tmp_path, 7, 4, number)]
     rows = np.vstack([np.hstack([case["even"], case["upright"], case["slanted"]]) for case in cases])
-    weights = load_weights(WEIGHTS)
+    weights = load_weights("estimator")
     assert 0.5 < np.std((rows - weights["mean"]) / weights["deviation"]) < 1.5

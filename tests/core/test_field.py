@@ -14,7 +14,7 @@ from unblur.arrays import Box
 from unblur.passes.tiles import run_passes
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
-from unblur.psf.field import Field
+from unblur.psf.sizes import SizeField
 from unblur_lab.specimens import in_a_gutter, typed_page, unevenly_blurred
 
 PAGE = typed_page(900, 700)[0]
@@ -119,7 +119,7 @@ def test_tiles_and_previews_change_nothing():
 def test_the_zones_shares_sum_to_1_without_a_step(most, spoke, seed):
     knots = np.linspace(-1, 1, 49)
     rise = np.hypot(knots[:, None], knots * np.random.default_rng(seed).uniform(0.5, 1))
-    field = Field(most ** (rise / rise.max()), "corners", spoke, 1.4)
+    field = SizeField(most ** (rise / rise.max()), "corners", spoke, 1.4)
     shares = dict(field.shares(np.linspace(0.3, 1.1, 500), np.linspace(-1.1, 0.2, 600)))
     assert set(shares) <= set(field.zones())
     assert np.allclose(sum(shares.values()), 1, atol=1e-4)

@@ -6,8 +6,8 @@ import pytest
 import unblur
 from tests.core import reference
 from tests.pictures.scanner import disc, gain, gaussian, scan, scene, to_bytes, to_levels, to_light
-from unblur.arrays import load_weights
 from unblur.networks import fusion
+from unblur.networks.weights import load_weights, path_of
 from unblur.passes.place import Place
 from unblur.passes.reduced import ReducedPasses
 from unblur.passes.tiles import run_passes
@@ -50,10 +50,10 @@ def test_the_fusion_network_equals_its_reference():
         passes.evidence(picture.light(picture.box), place, np.s_[100:212, 100:180])[0].signs,
         passes.facts,
     )
-    expected = reference.shares(np.moveaxis(signs, 0, 2), facts, load_weights(fusion.WEIGHTS))
+    expected = reference.shares(np.moveaxis(signs, 0, 2), facts, load_weights("fusion"))
     assert expected.std() > 0.05
     assert np.abs(np.moveaxis(fusion.shares(signs, facts), 0, 2) - expected).max() < 1e-3
-    assert fusion.WEIGHTS.stat().st_size < 1_000_000
+    assert path_of("fusion").stat().st_size < 1_000_000
 
 
 @pytest.mark.parametrize(("sigma", "height"), [(5.2, 399), (5.2, 400), (8, 400), (8, 399)])

@@ -79,7 +79,7 @@ def _run(arguments: Namespace, spool: Path) -> int:
     ):
         for outcome in outcomes:
             print_outcome(outcome, arguments.json)
-            statuses[outcome.status] += 1
+            statuses[outcome.counted_as] += 1
             others += [outcome] * (outcome.status == PASSED_OVER)
     if not single:
         for line in (*passed_over(others), summary(statuses)):

@@ -12,7 +12,7 @@ from ..files.writing import abandon_partial_files
 from ..passes.tiles import Progress
 from .file import process
 from .folders import listed
-from .outcome import PASSED_OVER, Outcome
+from .outcome import DONE, PASSED_OVER, Outcome
 from .pages import Job
 from .same_blur import recorded_blur, usual_blur
 from .tasks import Task
@@ -76,8 +76,8 @@ def with_same_blur(tasks: list[Task], job: Job, jobs: int, progress: Progress) -
 
 
 def summary(statuses: Counter[str]) -> str:
-    """Such as "18 restored, 1 skipped, 1 failed"."""
-    order = ("measured", "restored", "skipped", "failed", PASSED_OVER)
+    """Such as "18 restored, 1 declined, 1 failed", from counts of `Outcome.counted_as`."""
+    order = ("measured", *DONE.values(), "skipped", "failed", PASSED_OVER)
     return ", ".join(f"{statuses[status]} {status}" for status in order if statuses[status])
 
 

@@ -10,6 +10,12 @@ from .names import printable
 from .tasks import Task
 
 PASSED_OVER = "passed over"
+DONE = {
+    "restored": "restored",
+    "slight": "sharpened slightly",
+    "declined": "declined",
+    "sharp": "sharp already",
+}
 _NOT_MEASURED = "Not measured"
 
 
@@ -36,6 +42,12 @@ class Outcome:
     def lead(self) -> int:
         """The index of the page that speaks for the file: the first that was measured."""
         return next((index for index, reason in enumerate(self.exemptions) if not reason), 0)
+
+    @property
+    def counted_as(self) -> str:
+        """The status, but for a file that was written, the most that was done to any page."""
+        done = {plan.outcome for plan in self.plans} if self.status == "restored" else set()
+        return next((words for outcome, words in DONE.items() if outcome in done), self.status)
 
     def summaries(self) -> list[str]:
         """What was found on each page."""

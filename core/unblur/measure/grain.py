@@ -1,5 +1,7 @@
 """Gather what the passes need to know besides the blur: noise, contrast, colour and a halftone screen."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Array
@@ -34,7 +36,6 @@ def read_grain(picture: Picture, values: Array, first: Survey, last: Survey, ton
         np.ptp(picture.curve.to_values(tone.black + (tone.white - tone.black) * either_side))
     )
     colourful = _share_of_colour(detailed) > _COLOURFUL[picture.colours > 3]
-    mixed = tone.mixed(detailed[..., ::2, ::2].clip(-1, 2))
     # One channel holds more noise than grey does.
     boosted = last.reading.boosted * last.binning
     growth, value = noise_growth(values)
@@ -45,12 +46,17 @@ def read_grain(picture: Picture, values: Array, first: Survey, last: Survey, ton
         boosted=(max(1.8 * boosted, 1.3 * first.reading.levels) if colourful else boosted) / 255,
         total_light=first.reading.levels * float(np.ptp(either_side)) * (tone.white - tone.black),
         brightness=brightness,
-        contrast=float(np.sqrt((mixed if colourful else mixed.mean(1)).var((-2, -1)).mean())) + 1e-5,
         colourful=colourful,
         is_page=is_page(last.light),
         levels_per_srgb=max(stored, 1e-6),
         srgb_growth=noise_growth(SRGB.to_values(first.light[: len(values)]))[0],
     )
+
+
+def with_contrast(grain: Grain, first: Survey, tone: Tone) -> Grain:
+    mixed = tone.mixed(_detailed(first)[..., ::2, ::2].clip(-1, 2))
+    variance = (mixed if grain.colourful else mixed.mean(1)).var((-2, -1)).mean()
+    return replace(grain, contrast=float(np.sqrt(variance)) + 1e-5)
 
 
 def _detailed(survey: Survey) -> Array:

@@ -1,13 +1,19 @@
-"""A picture of few, steep edges that explains a blurred one: least squares with a price on each slope."""
+"""A picture of few, steep edges that explains a blurred one: least squares with a price on each slope.
+
+This is L0 smoothing (Xu and others 2013), and on paper that of Pan and others (2014) for text.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, resampling
+from ..arrays import Array, resampling, singles
 from ..fourier import backward, forward, frequencies, kernel_spectrum, quick_length, roughness
 
 _DEVIATION = 0.2
+_NOISE_PRICE, _MOST_PRICE = 3.0, 6e-3
+# A reduced pixel is known where this share of it is.
+_KNOWN = 0.9
 # On paper, what is lighter than this, in the scaled planes, is drawn to the paper.
 _FAINTEST_MARK = 0.5
 
@@ -17,6 +23,18 @@ class Window(NamedTuple):
 
     planes: Array
     known: Array
+    noise: float  # as a share of their contrast
+
+    @property
+    def least_price(self) -> float:
+        """At a lower one noise would pass for edges."""
+        return min((_NOISE_PRICE * _DEVIATION * self.noise) ** 2, _MOST_PRICE)
+
+    def reduced(self, step: float) -> "Window":
+        down, across = (resampling(length, int(length / step), step) for length in self.planes.shape[1:])
+        return Window(
+            down @ self.planes @ across.T, down @ singles(self.known) @ across.T > _KNOWN, self.noise / step
+        )
 
 
 class Outlines:
@@ -25,18 +43,20 @@ class Outlines:
     With a `paper` weight the planes are marks below a ground of 0, and each marked pixel has a price too.
     """
 
-    def __init__(self, planes: Array, known: Array, margin: int, paper: float = 0) -> None:
-        self.scale = _DEVIATION / (planes.std((1, 2), keepdims=True) + 1e-6)
+    def __init__(self, window: Window, margin: int, paper: float = 0) -> None:
+        planes, known = _below_paper(window.planes) if paper else window.planes, window.known
+        self._least_price = window.least_price
+        scale = _DEVIATION / (planes.std((1, 2), keepdims=True) + 1e-6)
         height, width = planes.shape[1:]
         padding = ((0, 0), *((0, quick_length(length + 2 * margin) - length) for length in (height, width)))
-        self._inside, self._known = np.s_[:, :height, :width], np.pad(known, padding)
-        self._given = self.blurred = _wrapped(planes * self.scale, self._known.shape)
+        self._known = np.pad(known, padding)
+        self._given = self.blurred = _wrapped(planes * scale, self._known.shape)
         self._paper = paper
         self._roughness = roughness(*frequencies(self._known.shape)).astype(np.float32)
 
     def sharpen(self, kernel: Array, price: float) -> Array:
         """The slopes, down and across, of such a picture. What is unknown of the planes follows it."""
-        shape = self._known.shape
+        shape, price = self._known.shape, max(price, self._least_price)
         blur = kernel_spectrum(kernel, shape)
         anchored, power = forward(self.blurred) * blur.conj(), blur.real**2 + blur.imag**2
         pull = 2 * price
@@ -52,20 +72,25 @@ class Outlines:
             spectrum += anchored
             spectrum *= 1 / (power + pull * (self._roughness + self._paper))
             pull *= 3
-        self._reblurred = backward(spectrum * blur, shape)
-        self.blurred = np.where(self._known, self._given, self._reblurred)
+        self.blurred = np.where(self._known, self._given, backward(spectrum * blur, shape))
         return slopes
 
-    @property
-    def reblurred(self) -> Array:
-        """The last such picture, blurred again, in the planes' own size and scale."""
-        return self._reblurred[self._inside] / self.scale
-
-    def inside(self, planes: Array) -> Array:
-        return planes[(..., *self._inside[1:])]
+    def correlations(self, kernel: Array, price: float, *, together: bool) -> tuple[Array, Array]:
+        """Of such a picture's slopes with themselves and with the blurred ones, by plane or `together`."""
+        sharp, axes = forward(self.sharpen(kernel, price)), (0, 1) if together else 0
+        own, crossed = sharp.real**2 + sharp.imag**2, sharp.conj() * forward(slopes_of(self.blurred))
+        return backward(own.sum(axes), self.blurred.shape), backward(crossed.sum(axes), self.blurred.shape)
 
 
-def below_paper(planes: Array) -> Array:
+def normal_equations(own: Array, crossed: Array, reach: int) -> tuple[Array, Array]:
+    """For kernels of this reach: the spectrum of their matrix on a small grid, and their right side."""
+    small, (rows, columns) = quick_length(4 * reach + 2), own.shape[-2:]
+    near, far = np.arange(-reach, reach + 1), np.fft.fftfreq(small, 1 / small).astype(int)
+    power = np.fft.rfft2(own[..., far[:, None] % rows, far % columns]).real
+    return singles(power), crossed[..., near[:, None] % rows, near % columns]
+
+
+def _below_paper(planes: Array) -> Array:
     """Each plane less its ground, which may be shaded. Light marks on a dark ground are turned over."""
     if np.mean((planes - planes.mean((1, 2), keepdims=True)) ** 3) > 0.5 * planes.std((1, 2)).mean() ** 3:
         planes = -planes

@@ -6,12 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, Box, Turn, halved
+from ..arrays import Array, Box, Turn, box_mean, halved
+from ..passes.neighbourhood import extreme
 from ..pixels.picture import Picture
 
 SMALLEST_SIDE = 24
 _THUMBNAIL_SIDE = 384
 _GRID_SIDE = 64
+_NEAR = 6  # samples
 _DARK = 0.03
 _ON_A_HOLE = -2.0
 
@@ -31,6 +33,17 @@ class Overview:
     def percentiles(self, *shares: float) -> list[float]:
         """Of the visible grey light."""
         return np.percentile(self._grey[~self._hidden | self._hidden.all()], shares).tolist()
+
+    def brightest_points(self, count: int, ratio: float) -> list[tuple[int, int]]:
+        """The x and y of samples that are the brightest near them, and `ratio` times as bright as most."""
+        padded = np.pad(self._grey, 2 * _NEAR, "edge")
+        peaks, ground = (
+            part[2 * _NEAR : -2 * _NEAR, 2 * _NEAR : -2 * _NEAR]
+            for part in (extreme(padded, _NEAR, np.maximum), box_mean(padded, _NEAR))
+        )
+        rows, columns = np.nonzero((self._grey == peaks) & (self._grey > ratio * ground + _DARK))
+        best = np.argsort((ground / self._grey.clip(_DARK))[rows, columns], kind="stable")[:count]
+        return list(zip(self._columns[columns[best]].tolist(), self._rows[rows[best]].tolist(), strict=True))
 
     def upright(self) -> Turn:
         """The turn that lays this picture and all its mirror images down alike."""

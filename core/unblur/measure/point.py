@@ -2,11 +2,36 @@
 
 import numpy as np
 
-from ..arrays import Array, box_mean
+from ..arrays import Array, blown, box_mean
 from ..errors import ArgumentError
 from ..options import MAX_KERNEL_SIDE, check_kernel
+from ..pixels.curve import LINEAR
 from ..pixels.picture import Picture
 from ..psf.kernels import centred
+
+# Of a point's pixels, those above this share of its peak are its trail. No more than this share may be white.
+_TRAIL, _MOST_BLOWN = 0.1, 0.2
+
+
+def kernel_of_lamp(picture: Picture) -> Array:
+    """As `kernel_of_point`, for a part of a photograph. A bright lamp may have burnt out some channels."""
+    if max(picture.box[2:]) > MAX_KERNEL_SIDE:
+        return kernel_of_point(picture)
+    light = picture.decode(picture.values)[0]
+    above = light - np.median(light, (1, 2), keepdims=True)
+    peaks = above.max((1, 2))
+    trail = above.mean(0) > _TRAIL * peaks.mean()
+    if peaks.mean() < -above.mean(0).min() or not trail.any():
+        return kernel_of_point(picture)
+    is_sound = (blown(light[:, None])[:, trail].mean(1) < _MOST_BLOWN) & (peaks > _TRAIL * peaks.max())
+    if not is_sound.any():
+        raise ArgumentError(
+            "the point is burnt out: it is white all along, which hides how its light was spread. "
+            "Select a fainter lamp, or a coloured one."
+        )
+    if is_sound.all():
+        return kernel_of_point(picture)
+    return kernel_of_point(Picture.of(light[is_sound].mean(0), LINEAR))
 
 
 def kernel_of_point(picture: Picture) -> Array:

@@ -1,39 +1,52 @@
 """What a measurement finds."""
 
+import dataclasses
 from dataclasses import dataclass
+from enum import Enum, auto
 
-from ..arrays import Array, Box, Turn
-from ..grain import Grain
-from ..pixels.tone import Tone
-from ..psf.base import Blur
-from ..psf.field import Field, Fringe
+from ..arrays import Array, Box
+from ..hypothesis import Hypothesis
+from ..psf.field import Fringe
 
-# The relative error to expect in the response of a blur that the user gives or a feature shows,
-# and in that of a field.
-GIVEN_ERROR, FIELD_ERROR = 0.06, 0.1
-_PLAIN_TONE, _NO_TURN = Tone(), Turn()
+
+class Refusal(Enum):
+    SHARP = auto()
+    RESTORED = auto()
+    SHAKEN = auto()  # but no kernel helps
+    UNEVEN = auto()  # what helps one part harms another
+    NOISY = auto()
+    UNKNOWN = auto()
 
 
 @dataclass(frozen=True)
-class Estimate:
-    """How blurred and how noisy a picture is.
+class Estimate(Hypothesis):
+    """How blurred and how noisy a picture is: the hypothesis that was ranked first.
 
     Where the picture holds no evidence, the sizes are None and the confidence is 0.
     Where the blur varies, they are those of the sharpest part.
     """
 
-    blur: Blur | None
-    confidence: float
-    grain: Grain
+    confidence: float = 0.0
     feature: str | None = None  # "hatching", "line" or "edge", where a region held one
-    field: Field | None = None
-    tone: Tone = _PLAIN_TONE
-    model_error: float = GIVEN_ERROR
-    turn: Turn = _NO_TURN  # that lays the picture and its mirror images down alike
-    unexplained: bool = False  # it looks shaken, but no one kernel fits
+    change: float | None = None  # in levels, that its trial foretold
+    is_narrow_win: bool = False
+    refusal: Refusal | None = None  # why it is best left alone
+    # The runners-up, unless the winner is clear.
+    rivals: tuple["Estimate", ...] = dataclasses.field(default=(), repr=False, compare=False)
     confined: Box | None = None  # to a thing that moved in a sharp picture
+    # Which pixels of `confined` it covers, unless all.
+    cover: Array | None = dataclasses.field(default=None, repr=False, compare=False)
     fringes: tuple[Fringe, Fringe] | None = None  # of red and of blue
-    restored: bool = False  # already, so that the blur which is left cannot be undone
+    # What a blur that the user gives goes by: no trial bears on these.
+    untried: Hypothesis | None = dataclasses.field(default=None, repr=False, compare=False)
+    sharpest: float = 0.0  # the σ that was read in the sharpest quarter of the picture
+    # The amplitudes of the detail, in levels.
+    spectrum: Array | None = dataclasses.field(default=None, repr=False, compare=False)
+
+    @property
+    def restored(self) -> bool:
+        """Already, so that the blur which is left cannot be undone."""
+        return self.refusal is Refusal.RESTORED
 
     @property
     def size(self) -> float | None:

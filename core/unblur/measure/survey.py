@@ -1,6 +1,7 @@
 """Read patches from all over the picture, at the size that suits its blur."""
 
 import math
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,8 +15,10 @@ from .patches import Overview, binned_light
 
 # The picture is cut into cells, which are narrow where a gutter may lie, and each gives a patch.
 CUTS, _REDUCED_CUTS = (0.045, 0.14, 0.29, 0.455, 0.545, 0.71, 0.86, 0.955), (0.15, 0.49, 0.85)
-_WIDEST_SIGMA, _UNSURE = 5.0, 0.35
-_SMALLEST_REDUCED_SIDE = 128
+# σ in a level's own pixels: little is left of a blur, a patch holds it with ease, and it holds no more.
+_NARROW, _EASY, _WIDEST = 1.2, 2.0, 5.0
+# These confidences are final: of a narrow blur, and of an easy one with no more than this chance of moving.
+_FAIRLY_SURE, _SURE, _STILL = 0.4, 0.6, 0.15
 _SUBJECT_RATIO, _FEWEST_ON_A_SUBJECT = 0.45, 5
 
 
@@ -31,13 +34,37 @@ class Survey(NamedTuple):
     @property
     def is_too_wide(self) -> bool:
         """For a patch to hold enough of the blur."""
-        return self.reading.sigma * math.exp(abs(self.reading.stretch) / 2) > _WIDEST_SIGMA
+        return self.widest > _WIDEST * self.binning
+
+    @property
+    def sigma(self) -> float:
+        """In the picture's own pixels, as is the next."""
+        return self.reading.sigma * self.binning
+
+    @property
+    def widest(self) -> float:
+        return self.sigma * math.exp(abs(self.reading.stretch) / 2)
+
+    @property
+    def is_narrow(self) -> bool:
+        return self.reading.sigma < _NARROW
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether a smaller picture would show nothing new."""
+        reading = self.reading
+        if self.is_narrow and (self.binning > 1 or reading.confidence > _FAIRLY_SURE):
+            return True
+        return reading.sigma < _EASY and reading.confidence > _SURE and reading.moved < _STILL
 
 
-def read_survey(clear: list[Box], marginal: list[Box], light: Array, binning: int) -> Survey:
+def read_survey(
+    clear: list[Box], marginal: list[Box], light: Array, binning: int, pool: Executor | None = None
+) -> Survey:
     """The `marginal` patches count only for the field."""
     boxes = clear + marginal
-    parts = [gather_features(light[first : first + 8].clip(-0.05, 4)) for first in range(0, len(light), 8)]
+    groups = (light[first : first + 8].clip(-0.05, 4) for first in range(0, len(light), 8))
+    parts = pool.map(gather_features, groups) if pool else map(gather_features, groups)
     features = Features(*map(np.concatenate, zip(*parts, strict=True)))
     reading, patches = read_picture(features.of(slice(len(clear)))), read_each(features)
     # A wide background outvotes the subject before it, so a large, much sharper part is read by itself.
@@ -52,25 +79,14 @@ def read_survey(clear: list[Box], marginal: list[Box], light: Array, binning: in
     return Survey(boxes, light, features, patches, reading, binning, len(clear))
 
 
-def at_the_best_size(overview: Overview, tone: Tone, survey: Survey) -> Survey:
-    """A wide blur is read again on a reduced picture, where a patch holds more of it.
+def read_levels(overview: Overview, tone: Tone, first: Survey) -> list[Survey]:
+    """`first`, and the surveys of ever more reduced pictures for as long as they may show another blur.
 
-    So is one that was read with little confidence: a blur far too wide for a patch can pass for a narrow one.
+    A blur that is far too wide for a patch can pass for a narrow one, and so can a camera's sharpened noise.
     """
-    best, picture = survey, overview.picture
-    while min(picture.box[2:]) >= 2 * survey.binning * _SMALLEST_REDUCED_SIDE:
-        is_too_wide = best is survey and best.is_too_wide
-        is_doubtful = best.reading.confidence < _UNSURE and best.reading.sigma > 1.8 and survey.binning < 4
-        if not (is_too_wide or is_doubtful):
-            break
-        binning = 2 * survey.binning
+    levels, picture = [first], overview.picture
+    while not levels[-1].is_settled and min(picture.box[2:]) >= (binning := 2 * levels[-1].binning) * SIDE:
         clear, marginal = overview.spread_boxes(SIDE * binning, _REDUCED_CUTS)
-        survey = read_survey(
-            clear, marginal, tone.spanned(binned_light(picture, clear + marginal, binning)), binning
-        )
-        is_wider = survey.reading.sigma * binning > 1.6 * best.reading.sigma * best.binning
-        shows_a_shake = survey.reading.moved > 0.9 and best.reading.moved < 0.8
-        is_likelier = survey.reading.confidence > best.reading.confidence or shows_a_shake
-        if is_too_wide or (is_wider and is_likelier):
-            best = survey
-    return best
+        light = tone.spanned(binned_light(picture, clear + marginal, binning))
+        levels.append(read_survey(clear, marginal, light, binning))
+    return levels

@@ -1,105 +1,151 @@
-"""The parts of one picture on which candidates are proposed and judged."""
+"""Try a hypothesis: run its passes on a few patches, and let the score network foretell the result."""
 
 import math
-from dataclasses import replace
-from functools import cached_property
+from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Box, blown, box_mean, singles
-from ..networks.features import main_colours
-from ..pixels.tone import EDITED, LIGHT, Tone
+from ..arrays import Array, Box, singles
+from ..fourier import quick_length
+from ..hypothesis import Hypothesis
+from ..networks import score
+from ..networks.weights import load_weights
+from ..passes.auto import AutoPasses
+from ..passes.evidence import RIM
+from ..passes.place import Place
+from ..passes.reduced import ReducedPasses, reduced
+from ..passes.schedule import auto_passes, softness
+from ..pixels.picture import Picture
 from ..psf.base import Blur
-from ..psf.gaussian import Gaussian
-from .jury import merit
-from .outlines import Window
-from .patches import Overview, binned_light
-from .zeros import Zeros
+from .survey import Survey
 
-_JUDGED_SIDE, _HALVED_SIDE = 384, 256
-# The last is for a picture whose contrast was raised afterwards.
-_POWERS = (LIGHT, EDITED, 0.28)
+# The side of what is judged at each place, and of what the network sees for that, in the passes' own pixels.
+JUDGED = 128
+_SEEN = JUDGED + 2 * score.MARGIN * score.BLOCK + 4 * RIM
+# The passes get this margin beyond that: less than a restoration gives them, but enough to judge by.
+_LEAST_MARGIN, _MOST_MARGIN = 16, 52
+PLACES, _TRIED_FIRST = 6, 2
+# A patch whose log σ is in more doubt than this shows too little to judge by.
+_READABLE = 0.3
+_Passes = AutoPasses | ReducedPasses[AutoPasses]
 
 
-class Candidate(NamedTuple):
-    blur: Blur
-    gain: float  # see `Fit`
+class Spot(NamedTuple):
+    """A place for a trial: its middle, and the σ that the estimator read there, with the doubt of that."""
+
+    x: int
+    y: int
+    sigma: float
+    doubt: float
+
+
+class Forecast(NamedTuple):
+    """For the whole picture. See the score network's outputs; `change` is in levels here."""
+
+    gain: float = 0.0
+    least_gain: float = 0.0
+    change: float = 0.0
+    worst_gain: float = 0.0  # at any one place
+    first_gain: float = 0.0  # at the places that are tried first
+
+
+class Sample(NamedTuple):
+    """What the score network takes for one place."""
+
+    symptoms: Array
+    facts: Array
+    place: Array
+
+
+def spread_spots(level: Survey, count: int = PLACES) -> list[Spot]:
+    """From the sharpest detailed part to the softest, since a blur that suits one may harm another."""
+    readings = level.patches
+    readable = np.flatnonzero(readings.doubt <= max(_READABLE, np.median(readings.doubt)))
+    ordered = readable[np.argsort(readings.log_sigma[readable], kind="stable")]
+    chosen = dict.fromkeys(ordered[((np.arange(count) + 0.5) / count * len(ordered)).astype(int)].tolist())
+    return [
+        Spot(
+            (box := level.boxes[number]).x + box.width // 2,
+            box.y + box.height // 2,
+            math.exp(readings.log_sigma[number]) * level.binning,
+            float(readings.doubt[number]),
+        )
+        for number in chosen
+    ]
 
 
 class Trial:
-    def __init__(self, overview: Overview, gaussian: Gaussian, tone: Tone, binning: int) -> None:
-        """All blurs here are in pixels of the picture as it is reduced by `binning`."""
-        self._binning = binning
-        self._overview, self.gaussian, self.tone = overview, gaussian, tone
-        self.shortest_side = min(overview.picture.box[2:]) // binning
-        self._windows: dict[tuple[int, int], Window] = {}
-        wanted = 128 if gaussian.widest < 2.2 else 256 if gaussian.widest < 9 else 512
-        self._side = min(wanted, self.shortest_side // 2 * 2)
+    def __init__(self, picture: Picture, spots: list[Spot], wants_focus: bool = False) -> None:
+        """With `wants_focus` no blur counts as meant to be there."""
+        self._picture, self.spots, self._wants_focus = picture, spots, wants_focus
+        self._tile = cache(self._read_tile)
+        # A sharper and a softer place come first.
+        self._order = sorted(spots, key=lambda spot: spots.index(spot) % (PLACES // _TRIED_FIRST) != 1)
 
-    @cached_property
-    def zeros(self) -> Zeros:
-        boxes = self._best_boxes(self._side, 12 if self._side <= 128 else 6 if self._side <= 256 else 3)
-        return Zeros(self._planes(boxes).planes, self.gaussian.narrowest)
+    def forecast(self, hypothesis: Hypothesis, pool: Executor, to_beat: float = -math.inf) -> Forecast:
+        """It stops after the first places, unless their gain is more than `to_beat`."""
+        outputs_at = partial(self._outputs_at, hypothesis, cache(partial(auto_passes, found=hypothesis)))
+        outputs = list(pool.map(outputs_at, self._order[:_TRIED_FIRST]))
+        first = self._summed_up(np.array(outputs))
+        if first.gain > to_beat:
+            outputs += pool.map(outputs_at, self._order[_TRIED_FIRST:])
+        return self._summed_up(np.array(outputs))._replace(first_gain=first.gain)
 
-    def window(self, side: int, binning: int = 1) -> Window:
-        """The most detailed square, which has this side once it is reduced."""
-        if (side, binning) not in self._windows:
-            self._windows[side, binning] = self._planes(self._best_boxes(side * binning, 1), binning)
-        return self._windows[side, binning]
+    def _summed_up(self, outputs: Array) -> Forecast:
+        gains, least = outputs[:, score.GAIN], outputs[:, score.LEAST_GAIN]
+        if self._wants_focus:
+            gains, least = outputs[:, score.FOCUS_GAIN], least - gains + outputs[:, score.FOCUS_GAIN]
+        change = float(np.percentile(outputs[:, score.CHANGE], 75))
+        return Forecast(_overall(gains), _overall(least), change, float(gains.min()))
 
-    def merit(self, kernel: Array) -> float:
-        """How well it restores, and explains the zeros. Only differences mean anything."""
-        gain = max(self.zeros.fit(kernel).gain, -0.5)
-        return gain + merit(self.window(_JUDGED_SIDE), self.window(_HALVED_SIDE, 2), kernel)
-
-    def lead(self, blur: Blur, *rivals: Blur) -> float:
-        """How much more merit it has than these, and than no blur at all."""
-        kernels = (np.pad([[1.0]], 1), *(rival.kernel for rival in rivals))
-        return self.merit(blur.kernel) - max(map(self.merit, kernels))
-
-    def is_striped(self) -> bool:
-        """Whether nearly all edges run one way, as in wood or hatching. Those cannot vouch for a kernel."""
-        planes = self.window(_JUDGED_SIDE).planes
-        slopes = (
-            np.diff(planes[:, ::2, ::2], axis=2)[:, 1:] + 1j * np.diff(planes[:, ::2, ::2], axis=1)[:, :, 1:]
+    def sample(self, spot: Spot, passes: _Passes) -> Sample:
+        inner, factor = (passes.passes, passes.factor) if isinstance(passes, ReducedPasses) else (passes, 1)
+        blur = inner.inversion.blur
+        wanted = 2 * blur.reach + _LEAST_MARGIN if blur.has_zeros else 4 * blur.widest
+        side = min(quick_length(_SEEN + 2 * max(int(wanted), _LEAST_MARGIN)), _SEEN + 2 * _MOST_MARGIN)
+        light, place = self._tile(self.judged_box(spot, factor), factor)
+        spare = (light.shape[1] - side) // 2
+        part = light[:, spare : spare + side, spare : spare + side]
+        with np.errstate(over="ignore", invalid="ignore"):
+            symptoms = inner.symptoms(part, place.moved(spare, spare), (side - _SEEN) // 2)
+        return Sample(
+            symptoms, inner.score_facts, singles([math.log(blur.sigma * factor / spot.sigma), spot.doubt])
         )
-        return bool(abs(np.mean(slopes**2)) > 0.6 * np.mean(np.abs(slopes) ** 2))
 
-    def in_likeliest_tone(self, blur: Blur, chance_of_light: float) -> "Trial":
-        """The gaps are deepest in the tone in which the blur took place. The wrong one would ring badly."""
-        others = [power for power in _POWERS if power != self.tone.power]
-        trials = [
-            self,
-            *(
-                Trial(self._overview, self.gaussian, replace(self.tone, power=p), self._binning)
-                for p in others
-            ),
-        ]
-        odds = math.log((chance_of_light + 0.01) / (1.01 - chance_of_light))
-        lead = {LIGHT: 0.01 + 0.012 * odds, EDITED: 0.0}
-        return max(trials, key=lambda one: one.zeros.fit(blur.kernel).gain + lead.get(one.tone.power, -0.005))
+    def judged_box(self, spot: Spot, factor: int) -> Box:
+        """Round the spot, and as far within the picture as it can lie."""
+        side = JUDGED * factor
+        x, y = (
+            (length - side) // 2 if length < side else min(max(middle - side // 2, 0), length - side)
+            for middle, length in zip(spot[:2], self._picture.box[2:], strict=True)
+        )
+        return Box(int(x), int(y), side, side)
 
-    def holds_everywhere(self, blur: Blur) -> bool:
-        """Whether it explains most parts, as it would not after a roll, or where one thing moved."""
-        side = min(max(256, 64 * math.ceil(blur.reach / 8)), 512)
-        if self.shortest_side < 1.7 * side:
-            return True
-        boxes = self._overview.spread_boxes(side * self._binning, (0.3, 0.7))[0]
-        gains = [
-            Zeros(self._planes([box]).planes, self.gaussian.narrowest).fit(blur.kernel).gain
-            for box in boxes[: max(3, 2 * len(boxes) // 3)]
-        ]
-        return bool(np.percentile(gains, 35) > -0.02)
+    def _outputs_at(self, hypothesis: Hypothesis, passes_for: Callable[[Blur], _Passes], spot: Spot) -> Array:
+        blur, field, box = hypothesis.blur, hypothesis.field, self._picture.box
+        assert blur
+        if field:
+            blur = field.blur_at(2 * spot.y / box.height - 1, 2 * spot.x / box.width - 1, blur)
+        if not (share := softness(blur, field)):
+            return np.zeros(score.OUTPUTS)
+        weights = load_weights("score")
+        symptoms, facts, place = (part[None] for part in self.sample(spot, passes_for(blur)))
+        outputs = score.whole_patch(weights, score.each_block(weights, symptoms, facts)[0], facts, place)[0]
+        outputs[score.CHANGE] = math.exp(outputs[score.CHANGE])
+        return np.asarray(share * outputs, np.float64)
 
-    def _best_boxes(self, side: int, count: int) -> list[Box]:
-        return self._overview.best_boxes(side * self._binning, count)
+    def _read_tile(self, judged: Box, factor: int) -> tuple[Array, Place]:
+        tile = judged.grown(((_SEEN - JUDGED) // 2 + _MOST_MARGIN) * factor)
+        light, middle = self._picture.light(tile, 64), (factor - 1) / 2
+        place = Place(
+            *(length / factor for length in Place.of(tile, self._picture.box).moved(middle, middle))
+        )
+        return light if factor == 1 else reduced(light, middle, middle, factor), place
 
-    def _planes(self, boxes: list[Box], binning: int = 1) -> Window:
-        """In the colour that holds the detail."""
-        light = binned_light(self._overview.picture, boxes, binning * self._binning)
-        mixed = self.tone.mixed(self.tone.spanned(light).clip(-1, 4))
-        lamps = box_mean(singles(blown(light)), 2) > 0
-        # White paper that is clipped all over is no lamp.
-        known = ~lamps | (lamps.mean((1, 2), keepdims=True) > 0.25)
-        return Window(np.einsum("nc,nchw->nhw", main_colours(mixed), mixed), known)
+
+def _overall(gains: Array) -> float:
+    """By the mean of the errors that are left, so that a loss in one place outweighs a gain in another."""
+    return float(-10 * np.log10(np.mean(10 ** (-gains / 10))))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, Box, singles
 from ..networks.estimator import PatchReadings
-from ..psf.field import Field
+from ..psf.sizes import SizeField
 from .paper import is_page
 
 _KNOTS = np.linspace(-1, 1, 49)
@@ -50,7 +50,7 @@ class _Samples(NamedTuple):
 
 def fit_field(
     readings: PatchReadings, boxes: Sequence[Box], light: Array, picture: Box, anywhere: bool
-) -> tuple[float, Field] | None:
+) -> tuple[float, SizeField] | None:
     """The σ of the sharpest part and the field, or None if one blur should serve for all.
 
     Unless `anywhere`, a blur is followed only on a page, or towards a lens's corners.
@@ -81,7 +81,7 @@ def fit_field(
     if ratios.max() < _LEAST_RATIO:
         return None
     spoke = _spoke(samples, readings.stretch, ratios, aspect) if form == "corners" else 0.0
-    return math.exp(log_sigmas.min()), Field(ratios, form, spoke, aspect)
+    return math.exp(log_sigmas.min()), SizeField(ratios, form, spoke, aspect)
 
 
 def _forms(down: Array, across: Array, aspect: float) -> Iterator[tuple[str, Array]]:

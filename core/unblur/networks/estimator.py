@@ -7,15 +7,14 @@ a soft background counts for little.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, load_weights
+from ..arrays import Array
 from .features import Features
+from .weights import load_weights
 
-WEIGHTS = Path(__file__).with_name("estimator.npz")
 OPTICS = ("sharp", "gaussian", "skirt", "disc", "motion", "shake", "enlarged")
 # The network's outputs for the picture, and for each patch. Sizes and noises are logarithms.
 SIGMA, DOUBT, UPRIGHT, SLANTED, SKIRT, LEVELS, BOOSTED, SURE, MISFIT, HALFTONE = range(10)
@@ -55,13 +54,13 @@ class Reading:
 
 
 def read_each(features: Features) -> PatchReadings:
-    weights = load_weights(WEIGHTS)
+    weights = load_weights("estimator")
     found = _mean_over_turns(each_patch(weights, _turned_rows(features))[1])
     return PatchReadings(found[:, SIGMA], np.exp(found[:, DOUBT]), found[:, UPRIGHT] + 1j * found[:, SLANTED])
 
 
 def read_picture(features: Features) -> Reading:
-    found = _mean_over_turns(picture_outputs(load_weights(WEIGHTS), features))
+    found = _mean_over_turns(picture_outputs(load_weights("estimator"), features))
     return Reading(
         sigma=math.exp(found[SIGMA]),
         stretch=complex(found[UPRIGHT], found[SLANTED]),
@@ -120,7 +119,7 @@ _TURNS = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]], np.float32)
 
 def _turned_rows(features: Features) -> Array:
     """The features as they would be with the patches transposed, mirrored or both. Four readings beat one."""
-    weights = load_weights(WEIGHTS)
+    weights = load_weights("estimator")
     rows = np.stack(
         [np.hstack([features.even, a * features.upright, b * features.slanted]) for a, b in _TURNS]
     )

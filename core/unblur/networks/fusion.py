@@ -6,14 +6,12 @@ Inside it, arrays are rows × values × columns. A 3×3 layer moves what it find
 and leaves rubbish at the right, so that rows keep a length at which matrix products are quick.
 """
 
-from pathlib import Path
-
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from ..arrays import Array, load_weights
+from ..arrays import Array
+from .weights import load_weights
 
-WEIGHTS = Path(__file__).with_name("fusion.npz")
 # Towards the two Wiener estimates, the TV estimate, the residual, and the darkest and the lightest nearby.
 STEPS = 6
 SHARES = 4 * STEPS + 2
@@ -33,7 +31,7 @@ class _Layers:
     """
 
     def __init__(self, facts: Array) -> None:
-        self._weights = load_weights(WEIGHTS)
+        self._weights = load_weights("fusion")
         self._hidden = np.maximum(self._weights["facts"] @ facts + self._weights["facts bias"], 0)
         self._owed: dict[str, Array] = {}
 

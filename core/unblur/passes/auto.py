@@ -11,7 +11,9 @@ from ..arrays import Array, Turn, blown, clipped, halved, raised, singles
 from ..fourier import tapered
 from ..grain import Grain
 from ..networks.fusion import MARGIN, STEPS, shares
-from ..pixels.tone import LIGHT, Tone, from_lightness
+from ..networks.score import BLOCK
+from ..pixels.tone import Tone, from_lightness
+from . import guard
 from .bounds import Near, hold
 from .calm import busyness
 from .cells import smoothly_doubled, unfolded
@@ -40,8 +42,7 @@ def _inside(rim: int) -> tuple[EllipsisType, slice, slice]:
     return ..., slice(rim, -rim), slice(rim, -rim)
 
 
-# The cells are one more at each side than the pixels fill, since colour is interpolated between them.
-_PIXELS, _CELLS, _FILLED = _inside(_SEEN), _inside(_SEEN // 2 - 1), _inside(1)
+_FILLED = _inside(1)
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class AutoPasses:
 
     model_error: the relative error to expect in the blur's response.
     lean: the share that the repeated passes get, before the fusion shares out the rest.
+    support, leniency: for the guard, if there is one. See `Hypothesis`.
     turn: the fusion works on the picture turned so, since it does not treat all directions quite alike.
     """
 
@@ -59,6 +61,8 @@ class AutoPasses:
     model_error: float
     turn: Turn
     lean: float = 0.0
+    support: tuple[float, ...] = ()
+    leniency: float = 1.0
 
     @property
     def count(self) -> int:
@@ -67,7 +71,7 @@ class AutoPasses:
     @cached_property
     def reach(self) -> int:
         """Where the influence has died away to less than a level. Long echoes are cut short, for speed."""
-        return self._margin + _SEEN + _NOTCHED * bool(self.grain.screen)
+        return self._margin + self._seen + _NOTCHED * bool(self.grain.screen)
 
     def apply(self, light: Array, place: Place) -> Array:
         upright, place = self._upright, place.turned(self.turn, light.shape)
@@ -114,17 +118,31 @@ class AutoPasses:
             [*logs.clip(-3, 3), colouring, np.log(self.inversion.regularisation * 300) / 2, *flags]
         )
 
+    @cached_property
+    def score_facts(self) -> Array:
+        """What the score network is told."""
+        return singles([*self.facts, self.tone.contrast, *self.support])
+
+    def symptoms(self, light: Array, place: Place, margin: int) -> Array:
+        """For a trial, of all but this margin of upright light. Colour adds little to it, and is left out."""
+        light = self.tone.spanned(light)
+        if self.grain.colourful:
+            light = light[light[:, ::4, ::4].var((1, 2)).argmax(), None]
+        part = slice(margin, light.shape[1] - margin), slice(margin, light.shape[2] - margin)
+        return guard.block_symptoms(self.evidence(light, place, part, margin)[0])
+
     def evidence(
-        self, light: Array, place: Place, part: tuple[slice, slice]
+        self, light: Array, place: Place, part: tuple[slice, slice], trial_margin: int = 0
     ) -> tuple[Evidence, Colour | None]:
         """On this `part` of C×H×W light."""
-        mixed, rim = self.tone.mixed(light), min(self.reach // 2, self._margin)
+        mixed, rim = self.tone.mixed(light), trial_margin or min(self._margin, (self._margin + _SEEN) // 2)
         grey, unknown = _grey(mixed), self._unknown(light, place, rim)
-        noise = self._local_noise(grey if self.tone.power == LIGHT else _grey(light))
+        noise = self._local_noise(grey if self.tone.is_light else _grey(light))
         whole = self.inversion.deconvolve(tapered(grey, rim), noise, unknown)
         passes = Deconvolved(*(plane[part] for plane in whole))
         found = gather_evidence(grey[part], passes, self.noise, self._radius, self.tone)
-        colour = colour_of(mixed, part, self.inversion, rim, unknown.outside if unknown else None)
+        outside = unknown.outside if unknown else None
+        colour = None if trial_margin else colour_of(mixed, part, self.inversion, rim, outside)
         add_channels(found.signs, mixed[(..., *part)], colour, self.noise, self.tone)
         return found, colour
 
@@ -145,21 +163,25 @@ class AutoPasses:
 
     def _correct(self, light: Array, place: Place, change: Array) -> None:
         seen = self._on_the_grid(place.down, light.shape[1]), self._on_the_grid(place.across, light.shape[2])
-        busy = self.busyness(light[(..., *seen)], place.moved(seen[0].start, seen[1].start))[_CELLS]
+        busy = self.busyness(light[(..., *seen)], place.moved(seen[0].start, seen[1].start))[self._cells]
         if not busy.any():
             return
         found, colour = self.evidence(light, place, seen)
-        weights = shares(found.signs[_inside(RIM - 1)], self.facts)
+        if self.support:
+            busy = busy * guard.borne_out(found, self.score_facts, self.leniency)
+            if not busy.any():
+                return
+        weights = shares(found.signs[_inside(self._seen // 2 - MARGIN - 1)], self.facts)
         if self.lean:
             self._lean_on_repeated(weights[:-2])
         if not (busy == 1).all():
             weights *= busy
-        added, out = self._added_to_grey(found, weights[:-2]), change[(..., *seen)][_PIXELS]
-        mixed = self.tone.mixed(light[(..., *seen)][_PIXELS])
+        added, out = self._added_to_grey(found, weights[:-2]), change[(..., *seen)][_inside(self._seen)]
+        mixed = self.tone.mixed(light[(..., *seen)][_inside(self._seen)])
         np.multiply(unfolded(added[_FILLED]), tints(mixed) if len(light) > 1 else 1, out=out)
         if colour:
             self._add_colour(colour, weights[-2:], added, mixed, out)
-        if self.tone.power != LIGHT:
+        if not self.tone.is_light:
             out[...] = self.tone.light(mixed + out) - self.tone.light(mixed)
 
     def _lean_on_repeated(self, weights: Array) -> None:
@@ -173,35 +195,36 @@ class AutoPasses:
 
     def _added_to_grey(self, found: Evidence, weights: Array) -> Array:
         """Folded, in what the blur mixed."""
-        before = np.ascontiguousarray(found.lightness[_CELLS])
-        step = np.einsum("skrc,skrc->krc", found.steps[_CELLS], weights.reshape(STEPS, *before.shape))
+        before = np.ascontiguousarray(found.lightness[self._cells])
+        step = np.einsum("skrc,skrc->krc", found.steps[self._cells], weights.reshape(STEPS, *before.shape))
         if room := self.room(found):
-            hold(step, *(bound[_CELLS] for bound in room))
+            hold(step, *(bound[self._cells] for bound in room))
         return self.tone.mixed(from_lightness(before + step)) - self.tone.mixed(from_lightness(before))
 
     def _add_colour(self, colour: Colour, weights: Array, to_grey: Array, mixed: Array, out: Array) -> None:
         """To each channel's share of grey in `out`. Held in bounds, the sum leaves no fringe."""
-        added = np.einsum("pkrc,prc->krc", colour.changes[_CELLS], weights)
-        followed = tints(colour.cells[_CELLS]) * (to_grey.sum(0) / 4)
+        added = np.einsum("pkrc,prc->krc", colour.changes[self._cells], weights)
+        followed = tints(colour.cells[self._cells]) * (to_grey.sum(0) / 4)
         for channel, cells in enumerate(colour.cells):
             if not self.inversion.blur.is_round:
                 out[channel] += smoothly_doubled(added[channel])
                 continue
             near, change = Near.of(cells, self._radius), added[channel] + followed[channel]
             noise = self.noise * self.tone.per_lightness(self.tone.light(cells))
-            hold(change, *(bound[_CELLS] for bound in near.room(cells, noise, self._spilt)))
+            hold(change, *(bound[self._cells] for bound in near.room(cells, noise, self._spilt)))
             out[channel] += smoothly_doubled(change - followed[channel])
             # Within a cell, grey and colour may still add up to a line.
             least, most = (
-                limit[_CELLS][_FILLED].repeat(2, 1).repeat(2, 0) - mixed[channel]
+                limit[self._cells][_FILLED].repeat(2, 1).repeat(2, 0) - mixed[channel]
                 for limit in near.limits(noise, self._spilt)
             )
             hold(out[channel], np.minimum(least, 0, out=least), np.maximum(most, 0, out=most))
 
     def _on_the_grid(self, start: float, length: int) -> slice:
-        """What the fusion sees of a tile. Its cells lie on one grid round the picture's centre."""
-        first = self._margin - math.floor(start + self._margin + 0.01) % 4
-        return slice(first, first + (length - first - self._margin + 3) // 4 * 4)
+        """What the networks see of a tile. Their blocks lie on one grid round the picture's centre."""
+        step = BLOCK if self.support else 4
+        first = self._margin - math.floor(start + self._margin + 0.01) % step
+        return slice(first, first + (length - first - self._margin + step - 1) // step * step)
 
     def _unknown(self, light: Array, place: Place, rim: int) -> Unknown | None:
         if not self.inversion.blur.has_zeros:
@@ -220,6 +243,15 @@ class AutoPasses:
         # Noise that is even in sRGB levels goes as light to the power 0.58.
         power = _FOLLOWING * (0.58 + self.grain.srgb_growth / 2.2 + self.tone.power - 1)
         return raised(np.maximum(relative, 0.15) if power < 0 else relative, float(power))
+
+    @property
+    def _seen(self) -> int:
+        return guard.SEEN if self.support else _SEEN
+
+    @property
+    def _cells(self) -> tuple[EllipsisType, slice, slice]:
+        """One more at each side than the pixels fill, since colour is interpolated between them."""
+        return _inside(self._seen // 2 - 1)
 
     @cached_property
     def _margin(self) -> int:

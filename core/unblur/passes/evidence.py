@@ -26,6 +26,7 @@ class Evidence(NamedTuple):
     lightness: Array  # of grey, folded
     steps: Array  # STEPS × 4 × rows × columns, in lightness
     near: Near  # of the cells' lightness
+    contrast: Array  # round each cell, in lightness
 
 
 def gather_evidence(grey: Array, passes: Deconvolved, noise: float, radius: int, tone: Tone) -> Evidence:
@@ -59,7 +60,7 @@ def gather_evidence(grey: Array, passes: Deconvolved, noise: float, radius: int,
     coarse[3] = 0.5 * np.log(local_mean(spread(steps[0]), 2) * inverse * inverse) + 0.7
     coarse[4] = 0.7 * np.log(local_mean(unexplained, 2) * inverse) + 1.4
     coarse[5], coarse[6] = ((extreme - level) * (0.5 * inverse) for extreme in (near.darkest, near.lightest))
-    return Evidence(signs, lightness, steps, near)
+    return Evidence(signs, lightness, steps, near, contrast)
 
 
 def add_channels(signs: Array, planes: Array, colour: Colour | None, noise: float, tone: Tone) -> None:

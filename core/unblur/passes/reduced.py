@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -10,12 +11,14 @@ from ..pixels.tone import from_lightness, to_lightness
 from .place import Place
 from .tiles import Passes
 
+Inner = TypeVar("Inner", bound=Passes, covariant=True)
+
 
 @dataclass(frozen=True)
-class ReducedPasses:
+class ReducedPasses(Generic[Inner]):
     """Adds the correction that `passes` make at 1/`factor` of the size to the full picture."""
 
-    passes: Passes
+    passes: Inner
     factor: int
 
     @property
@@ -29,7 +32,7 @@ class ReducedPasses:
     def apply(self, light: Array, place: Place) -> Array:
         # The reduced pixels lie on one grid round the picture's centre, whatever the tile.
         down, across = (-start % self.factor for start in place[:2])
-        small = _reduced(_reduced(light, down, self.factor), across, self.factor)
+        small = reduced(light, down, across, self.factor)
         place = Place(*(length / self.factor for length in place.moved(down, across)))
         # In lightness, so that grain stays as faint where the picture turns darker.
         change = (to_lightness(self.passes.apply(small, place)) - to_lightness(small)).swapaxes(1, 2)
@@ -42,6 +45,11 @@ class ReducedPasses:
     def response(self, down: Array, across: Array) -> Array:
         within = np.outer(np.abs(down) * self.factor <= 0.5, np.abs(across) * self.factor <= 0.5)
         return np.where(within, self.passes.response(down * self.factor, across * self.factor), 1)
+
+
+def reduced(light: Array, down: float, across: float, factor: int) -> Array:
+    """Every `factor`th pixel of C×H×W light, from the one at this place, with what would alias taken out."""
+    return _reduced(_reduced(light, down, factor), across, factor)
 
 
 def _cubic(distance: float) -> float:

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..measure.result import GIVEN_ERROR, Estimate
+from ..hypothesis import GIVEN_ERROR, Hypothesis
 from ..psf.base import Blur
+from ..psf.field import Field
 from .auto import AutoPasses
 from .inversion import Inversion
 from .reduced import ReducedPasses
-from .tiles import Passes
 
 # A blur that echoes needs more passes to calm its echoes.
 DEFAULT_PASSES, ECHOING_PASSES = 4, 8
@@ -28,12 +28,20 @@ _DOUBTFUL_SHAKE = (0.12, 0.165)
 _REDUCED_ERROR = 2.0
 # The share of a Gaussian to undo where too much costs more than too little.
 _CAUTIOUS = 0.96
+_SHARP_TO_SOFT = (0.52, 0.7)  # σ
+# Beside a gutter a page is seldom quite sharp, so there less blur already counts.
+_IN_A_FIELD = 1.16
+# A smaller share of a correction than this cannot be seen.
+_LEAST_SOFTNESS = 0.15
 
 
-def auto_passes(blur: Blur, found: Estimate, passes: int) -> Passes:
-    factor = max(
-        int(blur.finest / _LEAST_REDUCED_SIGMA), math.ceil(blur.reach / _LONGEST_REACH) * blur.has_zeros
-    )
+def auto_passes(blur: Blur, found: Hypothesis, passes: int = 0) -> AutoPasses | ReducedPasses[AutoPasses]:
+    """`blur` is the hypothesis's own, or that of one zone of its field."""
+    blur = blur.scaled(found.undone)
+    by_reach = math.ceil(blur.reach / _LONGEST_REACH) * blur.has_zeros
+    factor = max(int(blur.finest / _LEAST_REDUCED_SIGMA), by_reach, found.scale)
+    if found.support:
+        found = replace(found, support=(*found.support, math.log(factor)))
     if not blur.has_zeros:
         blur = blur.scaled(_CAUTIOUS if factor > 1 else _share_to_undo(blur, found))
     if factor < 2:
@@ -43,16 +51,23 @@ def auto_passes(blur: Blur, found: Estimate, passes: int) -> Passes:
     )
     if not blur.has_zeros:
         found = replace(found, model_error=_REDUCED_ERROR * found.model_error)
-    elif _is_measured_shake(blur, found):
+    elif _is_measured_shake(blur, found) and found.scale == 1:
         found = replace(found, model_error=max(found.model_error, _DOUBTFUL_SHAKE[1]))
     # Reducing averages the noise.
     grain = replace(
-        found.grain, boosted=found.grain.boosted / factor, levels=found.noise / factor, screen=screen
+        found.grain, boosted=found.grain.boosted / factor, levels=found.grain.levels / factor, screen=screen
     )
     return ReducedPasses(_at_full_size(blur.scaled(1 / factor), replace(found, grain=grain), passes), factor)
 
 
-def _share_to_undo(blur: Blur, found: Estimate) -> float:
+def softness(blur: Blur, field: Field | None = None) -> float:
+    """The share of the correction for a measured blur: 0 for a sharp picture, and 1 for a soft one."""
+    widest = blur.widest * (_IN_A_FIELD if field and not field.is_defocus else 1)
+    share = float(np.interp(widest, _SHARP_TO_SOFT, (0, 1)))
+    return share if share >= _LEAST_SOFTNESS else 0.0
+
+
+def _share_to_undo(blur: Blur, found: Hypothesis) -> float:
     if found.field:
         # A disc's steep rim makes it read narrower than it is.
         return 1 / _CAUTIOUS if found.field.is_defocus else 1.0
@@ -62,9 +77,9 @@ def _share_to_undo(blur: Blur, found: Estimate) -> float:
     return float(1 - (1 - _CAUTIOUS) * max(is_wide_type, may_be_negative))
 
 
-def _at_full_size(blur: Blur, found: Estimate, passes: int) -> AutoPasses:
+def _at_full_size(blur: Blur, found: Hypothesis, passes: int) -> AutoPasses:
     grain = found.grain
-    mixed_noise = grain.boosted * float(found.tone.per_lightness(np.array(grain.brightness)))
+    mixed_noise = grain.boosted * found.tone.per_lightness(np.array([grain.brightness])).item()
     # An error in a kernel that echoes weighs like noise.
     kernel_noise = found.model_error**2 * 6 if blur.has_zeros else 0
     noise = math.hypot(mixed_noise / grain.contrast, _MODEL_ERROR, kernel_noise) / _USUAL_NOISE
@@ -76,10 +91,19 @@ def _at_full_size(blur: Blur, found: Estimate, passes: int) -> AutoPasses:
         count=passes or (ECHOING_PASSES if blur.has_zeros else DEFAULT_PASSES),
         screen=grain.screen,
     )
-    return AutoPasses(inversion, grain, found.tone, found.model_error, found.turn, _lean(blur, found))
+    return AutoPasses(
+        inversion,
+        grain,
+        found.tone,
+        found.model_error,
+        found.turn,
+        _lean(blur, found),
+        found.support,
+        found.leniency,
+    )
 
 
-def _lean(blur: Blur, found: Estimate) -> float:
+def _lean(blur: Blur, found: Hypothesis) -> float:
     """The fusion network met few exact kernels and no true fields, and trusts those too little."""
     if _is_measured_shake(blur, found):
         return float(np.interp(found.model_error, _DOUBTFUL_SHAKE, (_SHAKE_LEAN, 0)))
@@ -88,5 +112,5 @@ def _lean(blur: Blur, found: Estimate) -> float:
     return _FIELD_LEAN if found.field and not found.field.is_defocus else 0.0
 
 
-def _is_measured_shake(blur: Blur, found: Estimate) -> bool:
+def _is_measured_shake(blur: Blur, found: Hypothesis) -> bool:
     return blur.shape == "shake" and found.model_error > GIVEN_ERROR

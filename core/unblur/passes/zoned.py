@@ -21,7 +21,7 @@ class ZonedPasses:
 
     @property
     def widest(self) -> Passes:
-        return self.zones[max(self.zones, key=lambda zone: zone.level)][0]
+        return self.zones[max(self.zones, key=lambda zone: zone[0])][0]
 
     @property
     def count(self) -> int:

@@ -1,5 +1,6 @@
 """Two scales of light: the one that the eye sees, and the one in which a blur took place."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +10,10 @@ from ..arrays import Array, raised
 _TOE = 0.01
 # The light of a film's clear base, which keeps a negative power of black finite.
 _FOG = 0.03
+# With this toe, the power EDITED gives sRGB's own values.
+_SRGB_TOE = 0.0012
 
-LIGHT, EDITED, NEGATIVE = 1.0, 0.45, -0.6
+LIGHT, EDITED, NEGATIVE = 1.0, 0.417, -0.6
 
 
 def to_lightness(light: Array) -> Array:
@@ -38,10 +41,11 @@ def light_per_lightness(light: Array) -> Array:
 
 @dataclass(frozen=True)
 class Tone:
-    """The blur mixed light to this `power`: 1 in a lens, 0.45 in an editor, and below 0 on a negative.
+    """The blur mixed light to this `power`: 1 in a lens, 0.42 in an editor, and below 0 on a negative.
 
     edited, negative: the chances of those two, whichever power is used.
     black, white: the light that counts as those, where a float picture goes far beyond 0 or 1.
+    contrast: the steepness of an S-curve that a camera added after the blur, in place of a power.
     """
 
     power: float = LIGHT
@@ -49,6 +53,11 @@ class Tone:
     negative: float = 0.0
     black: float = 0.0
     white: float = 1.0
+    contrast: float = 0.0
+
+    @property
+    def is_light(self) -> bool:
+        return self.power == LIGHT and not self.contrast
 
     def spanned(self, light: Array) -> Array:
         """Light from 0 at black to 1 at white, which is what the other methods take and give."""
@@ -58,12 +67,18 @@ class Tone:
 
     def mixed(self, light: Array) -> Array:
         """What the blur mixed, also from 0 to 1."""
+        if self.contrast:
+            return from_lightness(0.5 + np.sinh(self._steepened(light)) / self._stretch)
         if self.power == LIGHT:
             return light
         start, span = self._ends
         return np.copysign((raised(np.abs(light) + self._fog, self.power) - start) / span, light)
 
     def light(self, mixed: Array) -> Array:
+        if self.contrast:
+            return from_lightness(
+                0.5 + np.arcsinh((to_lightness(mixed) - 0.5) * self._stretch) / self.contrast
+            )
         if self.power == LIGHT:
             return mixed
         start, span = self._ends
@@ -76,6 +91,9 @@ class Tone:
 
     def per_lightness(self, light: Array) -> Array:
         """How much `mixed` changes with the lightness, at this light."""
+        if self.contrast:
+            steepness = np.cosh(self._steepened(light)) * (self.contrast / self._stretch)
+            return light_per_lightness(self.mixed(light)) * steepness
         slope = light_per_lightness(light)
         if self.power == LIGHT:
             return slope
@@ -83,7 +101,14 @@ class Tone:
 
     @property
     def _fog(self) -> float:
-        return _FOG if self.power < 0 else _TOE / 2
+        return _FOG if self.power < 0 else _SRGB_TOE
+
+    @property
+    def _stretch(self) -> float:
+        return 2 * math.sinh(self.contrast / 2)
+
+    def _steepened(self, light: Array) -> Array:
+        return self.contrast * (to_lightness(light) - 0.5).clip(-1, 1)
 
     @property
     def _ends(self) -> tuple[float, float]:

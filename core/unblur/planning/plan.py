@@ -9,28 +9,25 @@ import numpy as np
 
 from ..arrays import Array, Box
 from ..cores import one_matrix_thread
-from ..measure.result import Estimate
+from ..measure.result import Estimate, Refusal
 from ..options import Settings
 from ..passes.fringes import FringedPasses
-from ..passes.schedule import auto_passes
+from ..passes.isolated import IsolatedPasses
+from ..passes.schedule import auto_passes, softness
 from ..passes.tiles import Passes, Progress, run_passes
 from ..passes.zoned import ZonedPasses
 from ..pixels.picture import Picture
 from ..psf.base import Blur
 from ..psf.field import Field
-from ..psf.gaussian import Gaussian
 from . import words
 from .masks import fitted_masks
 from .recipe import DEFAULT_PASSES, recipe_passes, sharpness_for
 from .steering import steered
 
 _VISIBLE_NOISE = 6.0  # levels
-_HOPELESS, _UNSURE, _SURE = 0.2, 0.4, 0.55
-_SHARP_TO_SOFT = (0.52, 0.7)  # σ
-# Beside a gutter a page is seldom quite sharp, so there less blur already counts.
-_IN_A_FIELD = 1.16
-# A smaller share of a correction than this cannot be seen.
-_LEAST_STRENGTH, _LEAST_SOFTNESS = 0.004, 0.15
+# A smaller share of a correction than this cannot be seen, nor can a smaller change in levels.
+_LEAST_STRENGTH, _VISIBLE_CHANGE = 0.004, 3.0
+_GRID = (-2 / 3, 0, 2 / 3)
 
 
 @dataclass(frozen=True)
@@ -82,11 +79,24 @@ class Plan:
         """The noise, and Young's S."""
         return words.details(self.used, self.sharpness)
 
+    @cached_property
+    def outcome(self) -> str:
+        """One of "restored", "slight", "sharp" and "declined".
+
+        A clear change, one that is hard to see, none needed, or a blur that could not be helped.
+        """
+        if self.passes:
+            return "restored" if self._change >= _VISIBLE_CHANGE else "slight"
+        if not self.blur or self._is_sharp:
+            return "sharp"
+        is_wanted = self.settings.strength >= _LEAST_STRENGTH
+        return "declined" if is_wanted or self.used.refusal else "slight"
+
     @property
     def action(self) -> str:
         """What will be done, in plain words."""
-        is_sharp = self._is_sharp and bool(self.settings.strength)
-        return words.action(self.passes, self.settings.strength, is_sharp, bool(self.used.grain.screen))
+        outcome = self.outcome if self.blur and self.settings.strength else None
+        return words.action(self.passes, self.settings.strength, outcome, bool(self.used.grain.screen))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -100,10 +110,10 @@ class Plan:
             # No file is cleaner than its rounding.
             if gain > 2 and gain * max(self.used.noise, 0.3) > _VISIBLE_NOISE:
                 found.append(words.multiplies_noise(gain))
-        if self.used.unexplained:
-            found.append(words.UNEXPLAINED)
-        elif self.passes and not self._steered[1] and self.estimate.confidence < _UNSURE:
-            found.append(words.unsure(is_milder=method != "sharpen"))
+        if self.used.refusal and self.outcome == "declined":
+            found.append(words.ADVICE[self.used.refusal])
+        elif self.outcome == "restored" and (self.used.is_narrow_win or self.used.refusal in words.ADVICE):
+            found.append(words.UNSURE)
         return tuple(found)
 
     def response(self, down: Array, across: Array) -> Array:
@@ -123,6 +133,14 @@ class Plan:
         correction = along_a_row(self.response(row, frequency))
         found = {"frequency": frequency, "blur": blur, "correction": correction, "product": blur * correction}
         return {name: values.tolist() for name, values in found.items()}
+
+    def kernels(self) -> list[list[Array]]:
+        """Rows of kernels: one alone, or a grid over the picture where their shape varies."""
+        if not self.blur:
+            return []
+        if not self.field or self.blur.is_round:
+            return [[self.blur.kernel]]
+        return [[self.field.blur_at(down, across, self.blur).kernel for across in _GRID] for down in _GRID]
 
     def report(self) -> dict[str, Any]:
         """The plan as JSON values, for the command line and GIMP."""
@@ -144,6 +162,7 @@ class Plan:
             "summary": self.summary,
             "details": self.details,
             "action": self.action,
+            "outcome": self.outcome,
             "warnings": list(self.warnings),
         }
 
@@ -166,9 +185,10 @@ class Plan:
         if self.passes and confined and (part := box.overlap(confined)).area:
             # Its sharp surroundings would echo far into it, so they count as lying beyond the border.
             within = part._replace(x=part.x - confined.x, y=part.y - confined.y)
+            cover, passes = self.used.cover, self.passes
             values[part.within(box)] = run_passes(
                 picture.cropped(confined),
-                self.passes,
+                passes if cover is None or not self.blur else IsolatedPasses(passes, self.blur, cover),
                 self.strength,
                 within,
                 progress=progress,
@@ -187,7 +207,18 @@ class Plan:
     def _is_sharp(self) -> bool:
         if not self.blur or self.field or self._steered[1]:
             return False
-        return self.used.restored or not _softness(self.blur)
+        return self.used.refusal in (Refusal.SHARP, Refusal.RESTORED) or not softness(self.blur)
+
+    @property
+    def _change(self) -> float:
+        """In levels, where the picture has detail."""
+        spectrum = self.used.spectrum
+        if self.used.change is not None and self.settings.method == "auto":
+            return self.used.change * self.settings.strength
+        if spectrum is None:
+            return 0.0
+        added = self.response(np.fft.fftfreq(len(spectrum)), np.linspace(0, 1 / 2, spectrum.shape[1])) - 1
+        return float(np.sqrt(np.mean(np.abs(added * spectrum) ** 2)))
 
 
 def along_a_row(response: Array) -> Array:
@@ -202,7 +233,7 @@ def make_plan(estimate: Estimate, settings: Settings) -> Plan:
     if not blur or strength < _LEAST_STRENGTH:
         return Plan(settings, estimate, blur, None, strength)
     passes: Passes | None
-    if used.field and isinstance(blur, Gaussian):
+    if used.field:
         blurs = {zone: used.field.blur_in(zone, blur) for zone in used.field.zones()}
         zones = {zone: found for zone in blurs if (found := _passes_for(blurs[zone], used, settings, False))}
         passes, share = (ZonedPasses(used.field, zones), 1.0) if zones else (None, 1.0)
@@ -223,20 +254,9 @@ def _passes_for(
     if settings.method == "sharpen":
         return recipe_passes(blur.size, count), share
     if not is_given:
-        if used.restored:
-            return None
-        # Where unsure, undo less: too little does no harm, and too much rings.
-        softness = _softness(blur.scaled(_IN_A_FIELD) if used.field and not used.field.is_defocus else blur)
-        doubt = float(np.interp(used.confidence, (_HOPELESS, _SURE), (1, 0)))
-        blur, share = blur.scaled(1 - 0.4 * doubt * (not blur.has_zeros)), softness * (1 - 0.5 * doubt)
+        share = 0.0 if used.refusal else softness(blur, used.field)
     if not share:
         return None
     if settings.method == "unsharp":
         return fitted_masks(blur, used.noise, count), share
     return auto_passes(blur, used, count), share
-
-
-def _softness(blur: Blur) -> float:
-    """0 for a sharp picture, which is left alone, and 1 for a soft one."""
-    softness = float(np.interp(blur.widest, _SHARP_TO_SOFT, (0, 1)))
-    return softness if softness >= _LEAST_SOFTNESS else 0.0

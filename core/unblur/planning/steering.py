@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from ..measure.result import GIVEN_ERROR, Estimate
+from ..hypothesis import GIVEN_ERROR
+from ..measure.result import Estimate
 from ..options import Settings, check_kernel
 from ..pixels.tone import NEGATIVE
 from ..psf.base import Blur
@@ -18,10 +19,14 @@ _SAME_SIZE = 0.005, 0.051
 
 def steered(found: Estimate, settings: Settings) -> tuple[Estimate, bool]:
     """The estimate to go by, and whether its size is the user's."""
+    if found.untried and (settings.kernel is not None or settings.is_plain_size):
+        found = replace(found, grain=found.untried.grain, tone=found.untried.tone)
     if settings.noise is not None:
         found = replace(found, grain=found.grain.with_levels(float(settings.noise)))
     if settings.negative:
-        found = replace(found, tone=replace(found.tone, power=NEGATIVE, edited=0.0, negative=1.0))
+        found = replace(
+            found, tone=replace(found.tone, power=NEGATIVE, contrast=0.0, edited=0.0, negative=1.0)
+        )
     if settings.field == "even":
         found = replace(found, field=None, fringes=None)
     size, blur = float(settings.blur_size), found.blur
@@ -30,20 +35,26 @@ def steered(found: Estimate, settings: Settings) -> tuple[Estimate, bool]:
         blur = blur.scaled(size / blur.size) if size else blur
         return _given(found, blur, GIVEN_ERROR / 2), True
     if settings.blur:
-        return _given(found, settings.blur), True
+        # Another page's blur, for which nobody has vouched on this one.
+        return replace(_given(found, settings.blur), support=found.support), True
     if not size:
         return found, False
     if blur and settings.shape in ("measured", blur.shape) and settings.angle is None:
         if abs(size - blur.size) <= max(_SAME_SIZE[0] * size, _SAME_SIZE[1]):
             return found, False
         if settings.shape == "measured":
-            return replace(found, blur=blur.scaled(size / blur.size)), True
+            return replace(_vouched_for(found), blur=blur.scaled(size / blur.size)), True
     blur = _of_size(settings.hints.shape, size, blur, settings.angle)
     return _given(replace(found, confined=None) if blur.is_round else found, blur), True
 
 
 def _given(found: Estimate, blur: Blur, model_error: float = GIVEN_ERROR) -> Estimate:
-    return replace(found, blur=blur, field=None, fringes=None, model_error=model_error, unexplained=False)
+    found = replace(_vouched_for(found), undone=1.0, scale=1)
+    return replace(found, blur=blur, field=None, fringes=None, model_error=model_error)
+
+
+def _vouched_for(found: Estimate) -> Estimate:
+    return replace(found, support=(), change=None, refusal=None, is_narrow_win=False)
 
 
 def _of_size(shape: str, size: float, measured: Blur | None, angle: float | None) -> Blur:

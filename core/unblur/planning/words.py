@@ -1,21 +1,37 @@
 """What a plan says to people."""
 
-from ..measure.result import Estimate
+from ..measure.result import Estimate, Refusal
 from ..passes.fringes import FringedPasses
 from ..passes.sharpen import SharpenPasses
 from ..passes.tiles import Passes
 from ..passes.unsharp import UnsharpPasses
 from ..passes.zoned import ZonedPasses
 from ..psf.base import Blur
-from ..psf.field import Field
-from ..psf.shake import Shake
 
 NO_EVIDENCE = "No evidence of blur: too little detail to measure"
-UNEXPLAINED = (
-    "The picture looks shaken, but no one kernel explains it, so little is done. "
-    "If the camera rolled, or the subject moved, select one part at a time."
-)
-_SIDES = {(-1, 0): "left side", (1, 0): "right side", (0, -1): "top", (0, 1): "bottom"}
+UNSURE = "The estimate is unsure: this blur won only narrowly. Check the result, or give the blur size."
+ADVICE = {
+    Refusal.SHAKEN: (
+        "The picture looks shaken, but no kernel that was found improves it. "
+        "Select the part that matters, or one blurred point of light as the kernel."
+    ),
+    Refusal.UNEVEN: (
+        "The blur differs from part to part, and what helps one would harm another. "
+        "Select the part that should be sharp, or follow the blur everywhere (field local)."
+    ),
+    Refusal.NOISY: (
+        "The blur has sunk the detail below the noise, so a correction would only add grain. "
+        "If you can, scan or photograph it again."
+    ),
+    Refusal.UNKNOWN: (
+        "No correction that was tried improves the picture. "
+        "If you can see the blur, select a part that shows it, or give its size."
+    ),
+}
+_BECAUSE: dict[str | None, str] = {
+    "sharp": ", being sharp already",
+    "declined": ", since no correction would help",
+}
 
 
 def summary(used: Estimate, is_given: bool, is_sharp: bool) -> str:
@@ -23,22 +39,17 @@ def summary(used: Estimate, is_given: bool, is_sharp: bool) -> str:
     if not blur:
         return NO_EVIDENCE
     if used.field:
-        return (
-            f"Blur size {blur.size:.0f} to {blur.size * used.field.most:.0f} px, widest {_where(used.field)}"
-        )
-    if blur.shape == "motion":
-        return f"Motion, {blur.length:.0f} px at {round(blur.direction or 0) % 180}°"
-    if isinstance(blur, Shake):
-        return f"{'Out of focus' if blur.is_defocus else 'Camera shake'}, {blur.length:.0f} px across"
-    size = f"size {blur.size:.0f} px" if blur.size >= 9.95 else f"size {blur.size:.1f} px"
-    if blur.shape == "disc":
-        return f"Out of focus, blur {size}"
+        return used.field.described(blur)
+    if blur.has_zeros:
+        return blur.described()
     if is_given:
-        return f"Blur {size}"
+        return f"Blur {blur.size_in_words}"
     if used.restored:
-        return f"Sharpened already, blur {size}"
+        return f"Sharpened already, blur {blur.size_in_words}"
+    if used.refusal is Refusal.SHAKEN:
+        return f"Looks shaken, blur {blur.size_in_words}"
     source = f" (from the {used.feature})" if used.feature else ""
-    return f"{'Sharp' if is_sharp else 'Soft'}, blur {size}{source}"
+    return (f"Sharp, blur {blur.size_in_words}" if is_sharp else blur.described()) + source
 
 
 def details(used: Estimate, sharpness: float | None) -> str:
@@ -51,10 +62,10 @@ def details(used: Estimate, sharpness: float | None) -> str:
     )
 
 
-def action(passes: Passes | None, strength: float, is_sharp: bool, has_screen: bool) -> str:
+def action(passes: Passes | None, strength: float, outcome: str | None, has_screen: bool) -> str:
     """`strength` is the user's."""
     if not passes:
-        return "left unchanged" + ", being sharp already" * is_sharp
+        return "left unchanged" + _BECAUSE.get(outcome, "")
     lead = "up to " if isinstance(passes, ZonedPasses) else ""
     passes = passes.widest if isinstance(passes, ZonedPasses) else passes
     if isinstance(passes, SharpenPasses):
@@ -63,7 +74,8 @@ def action(passes: Passes | None, strength: float, is_sharp: bool, has_screen: b
         masks = ", ".join(f"(radius {radius:.2f}, amount {amount:.2f})" for radius, amount in passes.masks)
         done = f"{lead}Unsharp Mask {masks}"
     else:
-        done = "restored" + ", colour fringes too" * isinstance(passes, FringedPasses)
+        done = "restored" if outcome == "restored" else "sharpened slightly"
+        done += ", colour fringes too" * isinstance(passes, FringedPasses)
         done += ", sparing the halftone screen" * has_screen
     return done + (f" at {strength:.0%} strength" if round(100 * strength) != 100 else "")
 
@@ -79,25 +91,5 @@ def multiplies_noise(gain: float) -> str:
     return f"Sharpen multiplies the noise {gain:.0f} times here. The method auto keeps it down."
 
 
-def unsure(is_milder: bool) -> str:
-    milder = ", so the correction is milder" * is_milder
-    return f"The estimate is unsure{milder}. Check the result, or give the blur size."
-
-
 def _is_round(blur: Blur | None) -> bool:
     return bool(blur and blur.is_round)
-
-
-def _where(field: Field) -> str:
-    if field.form == "corners":
-        return "in the corners"
-    at = field.widest_at()
-    across, down = (0 if abs(part) < 0.45 else 1 if part > 0 else -1 for part in (at.real, at.imag))
-    if across and down:
-        return f"at the {_SIDES[0, down]} {_SIDES[across, 0].split()[0]}"
-    if across or down:
-        return f"along the {_SIDES[across, down]}"
-    if field.form == "band":
-        return "down the middle" if field.ratios[0].std() > field.ratios[:, 0].std() else "across the middle"
-    middle = len(field.ratios) // 2
-    return "in the middle" if field.ratios[middle, middle] ** 2 > field.most else "towards the sides"

@@ -13,6 +13,7 @@ from ..measure.patches import most_detailed
 from ..pixels.curve import SRGB
 from ..pixels.picture import Picture
 from ..planning.plan import Plan
+from ..psf.sizes import SizeField
 
 _DPI, _WIDTH, _HEIGHT = 100, 1120, 800
 _VIEW = 520, 360
@@ -61,12 +62,19 @@ class ResultPlot:
                 self._figure.savefig(file, format=self._format, dpi=_DPI)
 
     def _draw_blur(self, picture: Picture, plan: Plan) -> None:
-        if plan.blur and plan.field:
+        if plan.blur and isinstance(plan.field, SizeField):
             axes = self._axes(870, 55, 220, 240, "Blur size across the picture")
             extent = (0, picture.box.width, picture.box.height, 0)
             shown = axes.imshow(plan.blur.size * plan.field.ratios, extent=extent, interpolation="bilinear")
             axes.set(xticks=[], yticks=[])
             self._figure.colorbar(shown, ax=axes, label="px")
+        elif plan.field:
+            rows = plan.kernels()
+            side = max(len(kernel) for row in rows for kernel in row) + 2
+            grid = np.block([[np.pad(k / k.max(), (side - len(k)) // 2) for k in row] for row in rows])
+            axes = self._axes(870, 55, 220, 240, "One blurred point, across the picture")
+            axes.imshow(np.sqrt(grid.clip(0)), cmap="gray")
+            axes.set(xticks=[], yticks=[])
         elif plan.blur:
             edge = plan.blur.reach + 0.5
             axes = self._axes(870, 55, 220, 240, "One blurred point")

@@ -22,6 +22,8 @@ class Blur(ABC):
     has_zeros: ClassVar[bool] = True
     # Whether it is round enough for Sharpen and Unsharp Mask to help.
     is_round: ClassVar[bool] = True
+    # Whether its kernel was found pixel by pixel, and follows no formula.
+    is_free: ClassVar[bool] = False
 
     @abstractmethod
     def weights(self, without: float) -> Array:
@@ -36,6 +38,13 @@ class Blur(ABC):
 
     @abstractmethod
     def turned(self, turn: Turn) -> "Blur": ...
+
+    @abstractmethod
+    def described(self) -> str: ...
+
+    @property
+    def size_in_words(self) -> str:
+        return f"size {self.size:.{0 if round(self.size, 1) >= 10 else 1}f} px"
 
     @property
     def direction(self) -> float | None:

@@ -38,6 +38,9 @@ class Disc(Blur):
     def turned(self, turn: Turn) -> "Disc":
         return self
 
+    def described(self) -> str:
+        return f"Out of focus, blur {self.size_in_words}"
+
     @property
     def finest(self) -> float:
         return math.hypot(0.3 * self.radius, self.softness)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -53,6 +54,9 @@ class Gaussian(Blur):
     def turned(self, turn: Turn) -> "Gaussian":
         return self if self.direction is None else replace(self, angle=turn.angle(self.angle))
 
+    def described(self) -> str:
+        return f"Soft, blur {self.size_in_words}"
+
     @property
     def direction(self) -> float | None:
         return None if self.long == self.short else self.angle
@@ -61,7 +65,7 @@ class Gaussian(Blur):
     def finest(self) -> float:
         return self.short * math.sqrt(self._core)
 
-    @property
+    @cached_property
     def _core(self) -> float:
         return float(core_variance(np.array(self.skirt))) if self.skirt else 1.0
 

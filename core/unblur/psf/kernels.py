@@ -4,7 +4,13 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, resampling
+from ..arrays import Array, box_mean, resampling
+
+# A hand has rested where this share of the light lies within this share of its path's extent.
+_RESTING_SHARE, _RESTING_SIZE = 0.36, 0.12
+_PIXEL_SIGMA = 0.7
+# Less than this share of the peak does not count as lit.
+_DARK = 0.03
 
 
 def kernel_response(kernel: Array, down: Array, across: Array) -> Array:
@@ -35,7 +41,8 @@ def bell_kernel(long: float, short: float, angle: float = 0) -> Array:
 def softened(kernel: Array, sigma: float) -> Array:
     """A kernel, followed by a round Gaussian."""
     bell = bell_kernel(sigma, sigma).sum(0)
-    spread = np.array([np.convolve(row, bell) for row in np.eye(len(kernel))])
+    spread, rows = np.zeros((len(kernel), len(kernel) + len(bell) - 1)), np.arange(len(kernel))[:, None]
+    spread[rows, rows + np.arange(len(bell))] = bell
     return spread.T @ kernel @ spread
 
 
@@ -46,15 +53,72 @@ def gaussian_response(sigma: float, frequency: Array) -> Array:
     return np.cos(2 * np.pi * np.asarray(frequency)[..., None] * offsets) @ weights / weights.sum()
 
 
-def centred(kernel: Array) -> Array:
-    """Square, of sum 1, no larger than need be, and with its centre of light on the middle pixel."""
+def anchored(kernel: Array) -> Array:
+    """Centred where the hand rested, if it did. There the picture is seen to lie, so it does not shift."""
+    kernel = centred(kernel)
+    lit = np.argwhere(kernel > 0)
+    radius = max(round(_RESTING_SIZE * np.ptp(lit, axis=0).max() / 2), 1)
+    near = box_mean(np.pad(kernel, radius), radius)[radius:-radius, radius:-radius] * (2 * radius + 1) ** 2
+    if near.max() < _RESTING_SHARE:
+        return kernel
+    row, column = np.unravel_index((near * softened(kernel, 1)[5:-5, 5:-5]).argmax(), near.shape)
+    return centred(kernel, (int(row), int(column)))
+
+
+def centred(kernel: Array, middle: tuple[int, int] | None = None) -> Array:
+    """Square, of sum 1, no larger than need be, and with its centre of light, or `middle`, in the middle."""
     rows, columns = np.nonzero(kernel)
     weights = kernel[rows, columns] / kernel.sum()
-    rows, columns = (part - round(float(part @ weights)) for part in (rows, columns))
+    row, column = middle or (round(float(part @ weights)) for part in (rows, columns))
+    rows, columns = rows - row, columns - column
     reach = int(np.abs(np.r_[rows, columns]).max())
     result = np.zeros((2 * reach + 1,) * 2)
     result[rows + reach, columns + reach] = weights
     return result
+
+
+def drawn(points: Array, weights: Array) -> Array:
+    """The kernel of these weights at these points, which are across + i·down from its middle."""
+    reach = int(np.abs(np.r_[points.real, points.imag]).max()) + 1
+    rows, columns = (
+        (1 - np.abs(np.arange(-reach, reach + 1)[:, None] - part)).clip(0)
+        for part in (points.imag, points.real)
+    )
+    return np.asarray((rows * weights) @ columns.T / weights.sum())
+
+
+def correlation(one: Array, other: Array) -> tuple[float, Array]:
+    """How alike two kernels are at the best shift, less their finest detail, and that shift of `other`."""
+    one, other = softened(one, _PIXEL_SIGMA), softened(other, _PIXEL_SIGMA)
+    side = len(one) + len(other)
+    crossed = np.fft.irfft2(np.fft.rfft2(one, (side, side)) * np.fft.rfft2(other, (side, side)).conj())
+    shift = np.array(np.unravel_index(crossed.argmax(), crossed.shape)) - (len(one) - len(other)) // 2
+    return float(crossed.max() / (np.linalg.norm(one) * np.linalg.norm(other))), (
+        shift + side // 2
+    ) % side - side // 2
+
+
+def connected(lit: Array, seed: Array) -> Array:
+    """The part of the `lit` pixels that hangs together with those of `seed`."""
+    while not np.array_equal(seed, grown := lit & _grown(seed)):
+        seed = grown
+    return seed
+
+
+def _grown(mask: Array) -> Array:
+    for _ in range(2):
+        mask, before = mask.copy(), mask
+        mask[1:] |= before[:-1]
+        mask[:-1] |= before[1:]
+        mask = mask.T
+    return mask
+
+
+def unbroken_share(kernel: Array) -> float:
+    """How much of the light hangs together with the brightest point, as all does on a hand's path."""
+    lit = _grown(kernel > _DARK * kernel.max())
+    joined = connected(lit, kernel == kernel.max())
+    return float(kernel[joined].sum() / kernel[lit].sum())
 
 
 def rescaled(kernel: Array, factor: float, reach: int) -> Array:

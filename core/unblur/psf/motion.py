@@ -39,6 +39,9 @@ class Motion(Blur):
     def turned(self, turn: Turn) -> "Motion":
         return replace(self, angle=turn.angle(self.angle))
 
+    def described(self) -> str:
+        return f"Motion, {self.travel:.0f} px at {round(self.angle) % 180}°"
+
     @property
     def size(self) -> float:
         """R along the streak."""

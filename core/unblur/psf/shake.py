@@ -10,16 +10,19 @@ from ..arrays import Array, Turn
 from .base import OWN_SIGMA, SIZE_PER_SIGMA, Blur
 from .kernels import less, rescaled, softened
 
+# Poor focus fills this share of its outline. A hand's path does not, unless it is this small.
+_FILLED, _SMALL = 0.45, 12
+
 
 @dataclass(frozen=True, eq=False)
 class Shake(Blur):
     """`trail` is square, with an odd side, and lacks a sharp picture's own blur."""
 
     trail: Array
-    is_defocus: bool = False  # which no disc fitted
 
     shape = "shake"
     is_round = False
+    is_free = True
 
     def weights(self, without: float) -> Array:
         return softened(self.trail, less(OWN_SIGMA, without))
@@ -36,6 +39,10 @@ class Shake(Blur):
 
     def turned(self, turn: Turn) -> "Shake":
         return replace(self, trail=turn.apply(self.trail))
+
+    def described(self) -> str:
+        is_filled = self.thickness > _FILLED * self.length > _FILLED * _SMALL
+        return f"{'Out of focus' if is_filled else 'Camera shake'}, {self.length:.0f} px across"
 
     @property
     def direction(self) -> float:

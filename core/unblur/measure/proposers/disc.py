@@ -4,16 +4,22 @@ import math
 
 import numpy as np
 
+from ...pixels.tone import Tone
 from ...psf.base import OWN_SIGMA, SIZE_PER_SIGMA
 from ...psf.disc import SIZE_PER_RADIUS, Disc, disc_kernel
 from ...psf.kernels import less
-from ..zeros import Fit, Zeros
+from ..proposal import Proposal
+from ..pyramid import Pyramid
+from ..survey import Survey
+from ..zeros import Fit
 
 _LEAST_RADIUS = 1.4
 
 
-def propose_disc(zeros: Zeros, sigma: float) -> tuple[Disc, Fit]:
-    """The best disc that is about as large as a Gaussian of this σ."""
+def propose_disc(pyramid: Pyramid, level: Survey, tone: Tone) -> Proposal:
+    """The best disc that is about as large as this level's reading."""
+    zeros, binning = pyramid.zeros(level, tone)
+    sigma = level.sigma / binning
     offsets = np.arange(zeros.side) - zeros.side // 2
     rings = np.rint(2 * np.hypot(offsets[:, None], offsets)).astype(int).ravel()
     dips = np.bincount(rings, zeros.cepstrum.ravel()) / np.sqrt(np.bincount(rings) + 1)
@@ -25,7 +31,7 @@ def propose_disc(zeros: Zeros, sigma: float) -> tuple[Disc, Fit]:
     likely = (radii > max(0.5 * expected, _LEAST_RADIUS)) & (radii < min(1.7 * expected, zeros.side / 6))
     starts = [*radii[likely][np.argsort(dips[likely])[:3]], expected]
     found, fit = zeros.best(lambda at: disc_kernel(math.exp(at[0])), [np.log([r]) for r in starts], 0.03)
-    return Disc(math.exp(found[0]), trusted_softness(fit)), fit
+    return Proposal(Disc(math.exp(found[0]), trusted_softness(fit)).scaled(binning), level, tone)
 
 
 def trusted_softness(fit: Fit) -> float:

@@ -1,22 +1,30 @@
-"""The bell that the network read. The class itself is in `blur.py`, since everything uses it."""
+"""Propose the bell that the estimator read."""
 
 import cmath
 import math
 
 import numpy as np
 
-from ...networks.estimator import Reading
 from ...psf.gaussian import Gaussian
+from ..proposal import Proposal, likeliest_tone
+from ..pyramid import Pyramid
+from ..survey import Survey
 
 _LEAST_SIGMA = 0.25
 # Axes whose σ differ by less than the first ratio count as equal; by more than the second, as read.
 _STRETCH_EVIDENCE = np.log([1.07, 1.25]) / 2
 _SKIRT_EVIDENCE = (0.02, 0.06)
+# A σ of more than this many of its periods would have wiped a screen out.
+_SCREEN_SURVIVES = 0.42
 
 
-def propose_gaussian(reading: Reading) -> Gaussian:
+def propose_gaussian(pyramid: Pyramid, level: Survey) -> Proposal:
+    reading = level.reading
     skirt = reading.skirt * float(np.interp(abs(reading.skirt), _SKIRT_EVIDENCE, (0, 1)))
-    return stretched(reading.sigma, reading.stretch, skirt)
+    blur = stretched(level.sigma, reading.stretch, skirt)
+    if pyramid.screen and blur.sigma > (most := _SCREEN_SURVIVES / math.hypot(*pyramid.screen[0])):
+        blur = Gaussian(most, most)
+    return Proposal(blur, level, likeliest_tone(pyramid, pyramid.likeliest_level))
 
 
 def stretched(sigma: float, stretch: complex, skirt: float = 0) -> Gaussian:

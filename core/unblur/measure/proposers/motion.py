@@ -6,16 +6,22 @@ import math
 import numpy as np
 
 from ...arrays import Array
+from ...pixels.tone import Tone
 from ...psf.motion import SIZE_PER_LENGTH, Motion, streak_kernel
-from ..zeros import Fit, Zeros
+from ..proposal import Proposal
+from ..pyramid import Pyramid
+from ..survey import Survey
 from .disc import trusted_softness
 
 _SHORTEST = 3.5
 
 
-def propose_motion(zeros: Zeros, angle: float | None = None, size: float | None = None) -> tuple[Motion, Fit]:
+def propose_motion(
+    pyramid: Pyramid, level: Survey, tone: Tone, angle: float | None = None, size: float | None = None
+) -> Proposal:
     """The best streak, with whatever of the two is given."""
-    length = size and size / SIZE_PER_LENGTH
+    zeros, binning = pyramid.zeros(level, tone)
+    length = size and size / SIZE_PER_LENGTH / binning
     offsets = np.arange(zeros.side) - zeros.side // 2
     ends = offsets - 1j * offsets[:, None]
     likely = (np.abs(ends) >= _SHORTEST) & (np.abs(ends) < zeros.side / 3) & (ends.imag >= 0)
@@ -35,4 +41,6 @@ def propose_motion(zeros: Zeros, angle: float | None = None, size: float | None 
         lambda at: streak_kernel(allowed(at)), [np.r_[z.real, z.imag] for z in starts], 0.5
     )
     travel, radians = cmath.polar(allowed(found))
-    return Motion(travel, math.degrees(radians) % 180, trusted_softness(fit)), fit
+    return Proposal(
+        Motion(travel, math.degrees(radians) % 180, trusted_softness(fit)).scaled(binning), level, tone
+    )

@@ -1,105 +1,128 @@
-"""A free kernel, such as an unsteady hand draws. It is found coarse to fine, in turns with the picture."""
+"""Propose free kernels. One search may end in a letter's shape or in a part of the path, so several run."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, box_mean, resampling, singles
-from ...fourier import backward, forward, quick_length
-from ...psf.kernels import centred, rescaled, softened
-from ..outlines import Outlines, Window, below_paper, slopes_of
+from ...arrays import Array
+from ...pixels.tone import Tone
+from ...psf.kernels import anchored, centred, correlation, rescaled, softened
+from ...psf.shake import Shake
+from ..free_kernel import polished, sought_kernel
+from ..outlines import Window
+from ..proposal import Proposal
+from ..pyramid import Pyramid
+from ..ranking import Entry, Ranking
+from ..windows import varied_boxes
+from .gaussian import propose_gaussian
 
-_ROUNDS, _GUESSED_LEVELS = 6, 2
-# The price of a slope falls from the first to the second. From a lower start the kernel shrinks to a point.
-_PRICES = (2e-2, 1e-3)
-_POLISHING_PRICE = 4e-4
+# A path reaches this many times the σ that was read, and a few pixels more. A faint tail reaches further.
+_REACH_PER_SIGMA, _FURTHER = 2.6, 1.7
+_LEAST_REACH, _MOST_REACH = 15, 110
+# The picture is reduced until a kernel's reach is no more than this, for the search and for the last fit.
+_SOUGHT_REACH, _POLISHED_REACH = 32, 52
+_SMALLEST_SIDE, _SIDE, _WINDOWS = 384, 512, 3
+_ALIKE = 0.93
+# In a path this many pixels thick, any fine pattern comes from noise, and is smoothed with up to this σ.
+_THICK, _SMOOTHING = (4.5, 7), 0.9
 
 
-class _Style(NamedTuple):
+class _Start(NamedTuple):
     paper: float  # see Outlines
-    smoothing: float  # keeps the kernel from breaking up into specks
-    haze: float  # the share of its peak below which it is cut off
+    from_gaussian: bool = False
+    is_far: bool = False  # it reaches further, on a reduced picture
 
 
-_SEARCH = _Style(0, 0.006, 0.05)
-_POLISH = {False: _Style(0, 0.002, 0.04), True: _Style(0.8, 0.003, 0.05)}
+# Each pair runs side by side, and the next only if no second search has come to the best kernel.
+_PAIRS = (
+    (_Start(0.5, from_gaussian=True), _Start(0, is_far=True)),
+    (_Start(1.5), _Start(1.5, is_far=True)),
+    (_Start(0.15, from_gaussian=True), _Start(0.5)),
+)
+STEPS = len(_PAIRS) + 1
 
 
-def unbroken_share(kernel: Array) -> float:
-    """How much of the light hangs together with the brightest point, as all does on a hand's path."""
-    lit, joined = box_mean(singles(kernel > 0.03 * kernel.max()), 1) > 0.05, kernel == kernel.max()
-    while not np.array_equal(joined, grown := lit & (box_mean(singles(joined), 1) > 0.05)):
-        joined = grown
-    return float(kernel[joined].sum() / kernel[lit].sum())
+def search(ranking: Ranking, tone: Tone, promise: float) -> Iterator[None]:
+    """Adds what it finds, and yields after each step. It gives up if the first gain less than `promise`."""
+    pyramid = ranking.pyramid
+    for number, starts in enumerate(_PAIRS):
+        tasks = [ranking.pool.submit(_sought, pyramid, start, tone, number) for start in starts]
+        ranking.add(task.result() for task in tasks)
+        if _free(ranking)[0].forecast.gain < promise:
+            return
+        if not number:
+            ranking.try_other_tones(_free(ranking)[0])
+        best = _free(ranking)[0].proposal
+        others = [entry.proposal.blur for entry in _free(ranking) if entry.proposal.blur is not best.blur]
+        yield
+        if best.tone == tone and any(
+            correlation(best.blur.kernel, other.kernel)[0] > _ALIKE for other in others
+        ):
+            break
+        tone = best.tone
+    ranking.add(refined(pyramid, best))
+    yield
 
 
-def propose_shake(window: Window, reach: int, paper: float, guess: Array | None = None) -> Array:
-    """A kernel of about this reach at most. Dense type needs a `paper` weight."""
-    planes, known = window
-    planes, style = (below_paper(planes), _Style(paper, 0.05, 0.1)) if paper else (planes, _SEARCH)
-    levels = max(math.ceil(2 * math.log2(reach / 4)), 0)
-    kernel = np.outer([1, 2, 1], [1, 2, 1]) / 16
-    if guess is not None:
-        # Reduced further, rows of type would merge and be taken for the kernel.
-        levels = min(levels, _GUESSED_LEVELS)
-        kernel = rescaled(guess, 2 ** (-levels / 2), math.ceil(reach * 2 ** (-levels / 2)))
-    for level in range(levels, -1, -1):
-        step = 2 ** (level / 2)
-        down, across = (resampling(length, int(length / step), step) for length in planes.shape[1:])
-        if level < levels:
-            kernel = rescaled(kernel, math.sqrt(2), math.ceil(len(kernel) // 2 * math.sqrt(2)) + 1)
-        wanted = math.ceil(reach / step)
-        outlines = Outlines(
-            down @ planes @ across.T, down @ known.astype(np.float32) @ across.T > 0.9, wanted, style.paper
+def refined(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:
+    """Fitted again on several windows. A large picture may hold no such detail, so also at half the size."""
+    scale, on_paper = (
+        _finest_scale(pyramid, proposal.blur.reach),
+        pyramid.grain(proposal.level, proposal.tone).is_page,
+    )
+    kernel = centred(proposal.blur.scaled(1 / scale).kernel.clip(0))
+    side = _SMALLEST_SIDE if pyramid.shortest_side >= 2 * _SMALLEST_SIDE * scale else _SIDE
+    boxes = varied_boxes(proposal.level, pyramid.picture.box, side * scale, _WINDOWS)
+    kernel = polished(pyramid.windows(boxes, scale, proposal.tone), kernel, on_paper, 9 // len(boxes) + 1)
+    if (thickness := Shake(kernel).thickness) > _THICK[0]:
+        kernel = softened(kernel, float(np.interp(thickness, _THICK, (0, _SMOOTHING))))
+    found = replace(proposal, blur=Shake(anchored(kernel)).scaled(scale), scale=scale)
+    return [found, replace(found, scale=2 * scale)] if pyramid.shortest_side > 2 * _SIDE * scale else [found]
+
+
+def reach_of(pyramid: Pyramid, is_far: bool) -> int:
+    moved = [level for level in pyramid.levels if level.reading.moved > 1 / 2] or pyramid.distinct_levels
+    reach = max(
+        _REACH_PER_SIGMA * max(moved, key=lambda level: level.reading.confidence).widest + 5, _LEAST_REACH
+    )
+    if is_far:
+        reach = max(
+            _FURTHER * reach, 2 * _LEAST_REACH, _REACH_PER_SIGMA * max(level.widest for level in moved) + 5
         )
-        for price in np.geomspace(*_PRICES, _ROUNDS):
-            kernel = _refitted(outlines, kernel, float(price), wanted, style)
-    return kernel
+    return min(math.ceil(reach), _MOST_REACH, pyramid.shortest_side // 4)
 
 
-def polished(window: Window, kernel: Array, on_paper: bool, rounds: int) -> Array:
-    """The same kernel, fitted again to fainter edges."""
-    reach, style = len(kernel) // 2 + 2, _POLISH[on_paper]
-    outlines = Outlines(
-        below_paper(window.planes) if on_paper else window.planes, window.known, reach, style.paper
-    )
-    for _ in range(rounds):
-        kernel = _refitted(outlines, kernel, _POLISHING_PRICE, reach, style)
-    return kernel
+def _free(ranking: Ranking) -> list[Entry]:
+    return [entry for entry in ranking.entries if entry.proposal.blur.is_free and not entry.proposal.field]
 
 
-def _refitted(outlines: Outlines, kernel: Array, price: float, reach: int, style: _Style) -> Array:
-    """The kernel, nowhere negative, that best turns the outlines' slopes into the blurred ones."""
-    sharp = forward(outlines.sharpen(kernel, price))
-    shape, side = outlines.blurred.shape, 2 * reach + 1
-    own = backward((sharp.real**2 + sharp.imag**2).sum((0, 1)), shape)
-    crossed = backward((sharp.conj() * forward(slopes_of(outlines.blurred))).sum((0, 1)), shape)
-    if own[0, 0] <= 0:
-        return kernel
-    # The normal equations need only a small part of those two.
-    small = quick_length(2 * side)
-    near, far = np.arange(-reach, reach + 1), np.fft.fftfreq(small, 1 / small).astype(int)
-    wanted = crossed[np.ix_(near % shape[1], near % shape[2])] / own[0, 0]
-    power = np.fft.rfft2(own[np.ix_(far % shape[1], far % shape[2])] / own[0, 0]).real + style.smoothing
-    padded = np.pad(kernel, reach)
-    start = (len(padded) - side) // 2
-    found, ahead = (
-        singles(padded[start : start + side, start : start + side]),
-        np.zeros((small, small), np.float32),
-    )
-    ahead[:side, :side] = found
-    rate = float(1 / power.max())
-    for done in range(30):
-        slope = backward(forward(ahead) * power, ahead.shape)[:side, :side] - wanted
-        last, found = found, np.maximum(ahead[:side, :side] - rate * slope, 0)
-        ahead[:side, :side] = found + done / (done + 3) * (found - last)
-    return centred(_cleaned(found, style.haze)) if found.any() else kernel
+def _sought(pyramid: Pyramid, start: _Start, tone: Tone, attempt: int) -> Proposal:
+    level, reach = pyramid.likeliest_level, reach_of(pyramid, start.is_far)
+    binning = max(pyramid.oversampling, 1 + start.is_far, _binning_for(reach, _SOUGHT_REACH))
+
+    def window(side: int, binning: int) -> Window:
+        boxes = varied_boxes(level, pyramid.picture.box, side * binning, _WINDOWS)
+        return pyramid.windows([boxes[attempt % len(boxes)]], binning, tone)
+
+    first = window(min(max(13 * reach // binning, _SMALLEST_SIDE), _SIDE), binning)
+    guess = propose_gaussian(pyramid, level).blur.scaled(1 / binning).kernel if start.from_gaussian else None
+    kernel = polished(first, sought_kernel(first, reach // binning, start.paper, guess), bool(start.paper), 2)
+    while binning > _finest_scale(pyramid, len(kernel) // 2 * binning):
+        binning //= 2
+        kernel = polished(window(_SMALLEST_SIDE, binning), _doubled(kernel), bool(start.paper), 2)
+    return Proposal(Shake(anchored(kernel)).scaled(binning), level, tone, scale=binning)
 
 
-def _cleaned(kernel: Array, haze: float) -> Array:
-    """Without the faint haze and the specks that noise leaves."""
-    around = softened(kernel, 1.0)
-    grown = (len(around) - len(kernel)) // 2
-    around = around[grown:-grown, grown:-grown]
-    return kernel * (around > haze * around.max())
+def _doubled(kernel: Array) -> Array:
+    return centred(rescaled(kernel, 2, len(kernel) + 1))
+
+
+def _finest_scale(pyramid: Pyramid, reach: int) -> int:
+    return max(pyramid.oversampling, _binning_for(reach, _POLISHED_REACH))
+
+
+def _binning_for(reach: int, most: int) -> int:
+    return 1 << ((reach - 1) // most).bit_length() if reach else 1

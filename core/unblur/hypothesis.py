@@ -1,0 +1,29 @@
+"""A whole account of how a picture came to be blurred. `measure` weighs many, and the passes undo one."""
+
+from dataclasses import dataclass
+
+from .arrays import Turn
+from .grain import Grain
+from .pixels.tone import Tone
+from .psf.base import Blur
+from .psf.field import Field
+
+# The relative error to expect in the response of a blur that the user gives or a feature shows,
+# and in that of a field.
+GIVEN_ERROR, FIELD_ERROR = 0.06, 0.1
+_PLAIN_TONE, _NO_TURN = Tone(), Turn()
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    blur: Blur | None  # None leaves the picture alone
+    grain: Grain
+    tone: Tone = _PLAIN_TONE
+    field: Field | None = None
+    model_error: float = GIVEN_ERROR  # the relative error to expect in the blur's response
+    undone: float = 1.0  # the share of the blur's size that the passes undo
+    scale: int = 1  # they work on a picture that is reduced at least this many times
+    turn: Turn = _NO_TURN  # that lays the picture and its mirror images down alike
+    # What speaks for it, as the score network takes it. What the user vouches for has none, and no guard.
+    support: tuple[float, ...] = ()
+    leniency: float = 1.0  # multiplies the guard's shares

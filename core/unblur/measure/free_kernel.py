@@ -1,0 +1,88 @@
+"""Fit a free kernel, coarse to fine, in turns with a picture of few edges (Cho and Lee 2009)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, singles
+from ..fourier import backward, forward
+from ..psf.kernels import centred, rescaled, softened
+from .outlines import Outlines, Window, normal_equations
+
+_ROUNDS, _GUESSED_LEVELS = 6, 2
+# The price of a slope falls from the first to the second. From a lower start the kernel shrinks to a point.
+_PRICES = (2e-2, 1e-3)
+POLISHING_PRICE = 4e-4
+# The peak of a usual path, times its kernel's side. A hand that rests has a far higher one, and a faint tail.
+_USUAL_PEAK = 1.2
+
+
+class _Style(NamedTuple):
+    paper: float  # see Outlines
+    smoothing: float  # keeps the kernel from breaking up into specks
+    haze: float  # the share of its peak below which it is cut off
+
+
+_SEARCH = _Style(0, 0.006, 0.05)
+_POLISH = {False: _Style(0, 0.002, 0.04), True: _Style(0.8, 0.003, 0.05)}
+
+
+def sought_kernel(window: Window, reach: int, paper: float, guess: Array | None = None) -> Array:
+    """A kernel of about this reach at most. Dense type needs a `paper` weight."""
+    style = _Style(paper, 0.05, 0.1) if paper else _SEARCH
+    levels = max(math.ceil(2 * math.log2(reach / 4)), 0)
+    kernel = np.outer([1, 2, 1], [1, 2, 1]) / 16
+    if guess is not None:
+        # Reduced further, rows of type would merge and be taken for the kernel.
+        levels = min(levels, _GUESSED_LEVELS)
+        kernel = rescaled(guess, 2 ** (-levels / 2), math.ceil(reach * 2 ** (-levels / 2)))
+    for level in range(levels, -1, -1):
+        step = 2 ** (level / 2)
+        if level < levels:
+            kernel = rescaled(kernel, math.sqrt(2), math.ceil(len(kernel) // 2 * math.sqrt(2)) + 1)
+        wanted = math.ceil(reach / step)
+        outlines = Outlines(window.reduced(step), wanted, style.paper)
+        for price in np.geomspace(*_PRICES, _ROUNDS):
+            kernel = _refitted(outlines, kernel, float(price), wanted, style)
+    return kernel
+
+
+def polished(window: Window, kernel: Array, on_paper: bool, rounds: int) -> Array:
+    """The same kernel, fitted again to fainter edges."""
+    reach, style = len(kernel) // 2 + 2, _POLISH[on_paper]
+    outlines = Outlines(window, reach, style.paper)
+    for _ in range(rounds):
+        kernel = _refitted(outlines, kernel, POLISHING_PRICE, reach, style)
+    return kernel
+
+
+def _refitted(outlines: Outlines, kernel: Array, price: float, reach: int, style: _Style) -> Array:
+    """The kernel, nowhere negative, that best turns the outlines' slopes into the blurred ones."""
+    own, crossed = outlines.correlations(kernel, price, together=True)
+    if own[0, 0] <= 0:
+        return kernel
+    power, wanted = normal_equations(own / own[0, 0], crossed / own[0, 0], reach)
+    power += style.smoothing
+    side, small = 2 * reach + 1, len(power)
+    padded = np.pad(kernel, reach)
+    start = (len(padded) - side) // 2
+    found, ahead = (
+        singles(padded[start : start + side, start : start + side]),
+        np.zeros((small, small), np.float32),
+    )
+    ahead[:side, :side] = found
+    rate = float(1 / power.max())
+    for done in range(30):
+        slope = backward(forward(ahead) * power, ahead.shape)[:side, :side] - wanted
+        last, found = found, np.maximum(ahead[:side, :side] - rate * slope, 0)
+        ahead[:side, :side] = found + done / (done + 3) * (found - last)
+    return centred(_cleaned(found, style.haze)) if found.any() else kernel
+
+
+def _cleaned(kernel: Array, haze: float) -> Array:
+    """Without the faint haze and the specks that noise leaves."""
+    around = softened(kernel, 1.0)
+    grown = (len(around) - len(kernel)) // 2
+    around = around[grown:-grown, grown:-grown]
+    return kernel * (around > haze * min(around.max(), _USUAL_PEAK / len(kernel)))

@@ -1,0 +1,122 @@
+"""A blur as a proposer hands it in, and the whole hypothesis that it becomes."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..hypothesis import FIELD_ERROR, Hypothesis
+from ..pixels.tone import EDITED, LIGHT, NEGATIVE, Tone
+from ..psf.base import Blur
+from ..psf.field import Field
+from ..psf.kernels import unbroken_share
+from .pyramid import Pyramid
+from .survey import Survey
+
+_BETWEEN = 0.7
+# The tones in which a blur may have taken place, as a power and a contrast. Each is like the next.
+# The second is a camera's usual curve.
+TONES = (LIGHT, 4.5), (LIGHT, 2.6), (LIGHT, 0.0), (_BETWEEN, 0.0), (EDITED, 0.0), (NEGATIVE, 0.0)
+# The model error of a kernel that explains this little or this much of the zeros, by whether it is free.
+_EXPLAINED, _ERRORS = (0.05, 0.5), {False: (0.09, 0.04), True: (0.12, 0.08)}
+# That of a kernel which fits only roughly, as where it varies over the picture.
+ROUGH_ERROR = 0.17
+_RARE = 0.02
+# The power to go by where the blur took place in light with at least this chance.
+_POWERS = (0.72, LIGHT), (0.45, _BETWEEN), (0, EDITED)
+_MAYBE_NEGATIVE, _SURELY_NEGATIVE = 0.15, 0.85
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """`level` is the survey whose reading led to it. The rest is as in `Hypothesis`."""
+
+    blur: Blur
+    level: Survey
+    tone: Tone
+    field: Field | None = None
+    is_rough: bool = False
+    scale: int = 1
+    noise: float = math.inf  # see `Grain.boosted`, where the proposer has read less of it
+
+
+def toned(pyramid: Pyramid, level: Survey, power: float, contrast: float = 0.0) -> Tone:
+    edited, negative = level.reading.tones[1:].tolist()
+    return replace(pyramid.span, power=power, contrast=contrast, edited=edited, negative=negative)
+
+
+def likeliest_tone(pyramid: Pyramid, level: Survey) -> Tone:
+    """Too low a power only softens the result, and too high a one draws outlines."""
+    if pyramid.is_negative:
+        return replace(pyramid.span, power=NEGATIVE, negative=1.0)
+    light, _, negative = level.reading.tones.tolist()
+    power = next(power for least, power in _POWERS if light >= least)
+    return toned(pyramid, level, NEGATIVE if negative > _SURELY_NEGATIVE else power)
+
+
+def nearby_tones(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:
+    """The same blur in the next tones, unless the user has said which it is."""
+    if pyramid.is_negative:
+        return []
+    number = TONES.index((proposal.tone.power, proposal.tone.contrast))
+    nearby = {*TONES[max(number - 1, 0) : number + 2]} - {TONES[number], TONES[-1]}
+    if pyramid.likeliest_level.reading.tones[-1] > _MAYBE_NEGATIVE and proposal.tone.power != NEGATIVE:
+        nearby.add(TONES[-1])
+    return [
+        replace(proposal, tone=replace(proposal.tone, power=power, contrast=contrast))
+        for power, contrast in sorted(nearby)
+    ]
+
+
+def completed(pyramid: Pyramid, proposal: Proposal, local: str | None = None) -> Hypothesis:
+    """`local` is the form of a field, where the proposal stands for one place in it."""
+    blur, level, tone, reading = proposal.blur, proposal.level, proposal.tone, proposal.level.reading
+    form = proposal.field.form if proposal.field else local
+    explained, error, undone = 0.0, FIELD_ERROR if form else reading.misfit, 1.0
+    if blur.has_zeros and form != "depth":
+        zeros, binning = pyramid.zeros(level, tone)
+        explained = max(zeros.fit(blur.scaled(1 / binning).kernel).gain, -0.5)
+        error = (
+            ROUGH_ERROR
+            if proposal.is_rough
+            else float(np.interp(explained, _EXPLAINED, _ERRORS[blur.is_free]))
+        )
+    elif proposal.is_rough:
+        undone = 1 - ROUGH_ERROR
+    support = (*_of_the_picture(pyramid, level), *_of_the_blur(pyramid, proposal, form), explained, undone)
+    grain = pyramid.grain(level, tone)
+    grain = grain if grain.colourful else replace(grain, boosted=min(grain.boosted, proposal.noise))
+    return Hypothesis(
+        blur, grain, tone, proposal.field, error, undone, proposal.scale, support=(*support, grain.is_page)
+    )
+
+
+def _of_the_picture(pyramid: Pyramid, level: Survey) -> list[float]:
+    reading = level.reading
+    chances = [
+        reading.confidence,
+        pyramid.moved,
+        reading.moved,
+        reading.optics["disc"],
+        reading.optics["enlarged"],
+    ]
+    sharpest, usual, softest = np.percentile(level.patches.log_sigma[: level.clear], (10, 50, 80))
+    others = np.log([other.sigma / level.sigma for other in (pyramid.levels[0], pyramid.levels[-1])])
+    return [*map(_odds, chances), math.log(reading.misfit), usual - sharpest, softest - usual, *others]
+
+
+def _of_the_blur(pyramid: Pyramid, proposal: Proposal, form: str | None) -> list[float]:
+    blur, level = proposal.blur, proposal.level
+    varies = [form is not None, form == "depth", blur.is_free]
+    if form and blur.is_round:
+        return [*varies, 0, 0, 0, 0, 1]
+    first = pyramid.levels[0]
+    sharpest = np.percentile(first.patches.log_sigma[: first.clear], 10)
+    sizes = np.log([blur.widest / level.widest, blur.widest / blur.narrowest, blur.widest]) - (0, 0, sharpest)
+    # A hand's path is thin and unbroken, and a kernel that was fitted to noise is neither.
+    filled = -math.log(np.square(blur.kernel).sum() * 4 * math.pi * blur.widest * blur.narrowest)
+    return [*varies, *sizes, filled, unbroken_share(blur.kernel) if blur.is_free else 1]
+
+
+def _odds(chance: float) -> float:
+    return math.log((chance + _RARE) / (1 + _RARE - chance))

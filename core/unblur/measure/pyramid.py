@@ -1,0 +1,156 @@
+"""All that is read of one upright picture. It is read once, and the proposers and the trials share it."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import cache, cached_property
+
+import numpy as np
+
+from ..arrays import Array, Box, box_mean, singles
+from ..grain import Grain
+from ..hypothesis import Hypothesis
+from ..networks.features import SIDE, main_colours
+from ..pixels.picture import Picture
+from ..pixels.tone import Tone
+from .grain import read_grain, read_screen, with_contrast
+from .noise import fine_noise, holds_detail
+from .outlines import Window
+from .patches import Overview, binned_light
+from .survey import CUTS, Survey, read_levels, read_survey
+from .zeros import Zeros
+
+# The zeros of a σ up to each of these, in a level's pixels, show in so many patches with this side.
+_ZERO_PATCHES = ((2.2, 12, 128), (9, 6, 256), (np.inf, 3, 512))
+# Beyond this σ they are read on a smaller picture.
+_WIDE_SIGMA = 6.5
+# Levels whose σ differ by less than this ratio read the same blur.
+_SAME_BLUR = 1.25
+# White that fills more than this share of a window is paper, and no lamp.
+_WHITE_PAPER = 0.25
+# Noise and JPEG leave a blown highlight this far below white.
+_NEARLY_WHITE = 0.9
+# A lamp is this many times as bright as the lighter parts of its window.
+_LAMP, _FILL = 3.0, 0.01
+# Light within these bounds is taken as it is. A float picture that goes far beyond is scaled.
+_PLAIN = (-0.02, 1.2)
+_FLAT = 1e-5
+_LARGE_FRAME = 6_000_000
+
+
+def read_pyramid(
+    picture: Picture, is_negative: bool = False, pool: Executor | None = None
+) -> "Pyramid | Hypothesis":
+    """Or, where the picture holds no evidence of blur, the hypothesis that leaves it alone."""
+    overview = Overview(picture)
+    darkest, lightest = overview.percentiles(3, 90)
+    span = Tone(
+        black=darkest if darkest < _PLAIN[0] else 0.0, white=lightest if lightest > _PLAIN[1] else 1.0
+    )
+    clear, marginal = overview.spread_boxes(SIDE, CUTS)
+    light = binned_light(picture, clear + marginal)
+    if np.ptp(light, (2, 3)).max() <= _FLAT * (np.abs(light).max() + _FLAT):
+        return Hypothesis(None, Grain(levels=0.0))
+    values = picture.curve.to_values(light[: min(len(clear), 12)])
+    if not holds_detail(values, noise := fine_noise(values)):
+        return Hypothesis(None, Grain(levels=min(noise, 255), boosted=min(noise, 255) / 255), span)
+    return Pyramid(
+        overview, span, read_survey(clear, marginal, span.spanned(light), 1, pool), values, is_negative
+    )
+
+
+class Pyramid:
+    def __init__(
+        self, overview: Overview, span: Tone, first: Survey, values: Array, is_negative: bool
+    ) -> None:
+        """`first` is the survey at full size, and `values` are the stored ones of its best patches."""
+        self.overview, self.picture, self.span, self._values = overview, overview.picture, span, values
+        self.is_negative = is_negative  # by the user's word
+        self._first, self.screen = first, read_screen(first)
+        self.shortest_side = min(self.picture.box[2:])
+        # A large frame holds little but noise in its finest detail, once it is shaken.
+        self.oversampling = 2 if self.picture.box.area > _LARGE_FRAME else 1
+        self._grains: dict[int, Grain] = {}
+        self._light, self._zeros = cache(self._read_light), cache(self._read_zeros)
+
+    @cached_property
+    def levels(self) -> list[Survey]:
+        return read_levels(self.overview, self.span, self._first)
+
+    @cached_property
+    def distinct_levels(self) -> list[Survey]:
+        """Those that each read a blur of their own, and are fit to, from fine to coarse."""
+        fit = [level for level in self.levels if not level.is_too_wide] or self.levels[-1:]
+        found = fit[:1]
+        for level in fit[1:]:
+            if not level.is_narrow and level.sigma > _SAME_BLUR * found[-1].sigma:
+                found.append(level)
+        return found
+
+    @cached_property
+    def likeliest_level(self) -> Survey:
+        return max(self.distinct_levels, key=lambda level: level.reading.confidence)
+
+    @cached_property
+    def moved(self) -> float:
+        """The chance that the camera moved. Noise and JPEG mislead one level, but seldom two."""
+        chances = sorted(level.reading.moved for level in self.levels)
+        return float(np.mean(chances[-2:]))
+
+    def grain(self, level: Survey, tone: Tone) -> Grain:
+        if level.binning not in self._grains:
+            found = read_grain(self.picture, self._values, self.levels[0], level, self.span)
+            self._grains[level.binning] = replace(found, screen=self.screen)
+        return with_contrast(self._grains[level.binning], self.levels[0], tone)
+
+    def zeros(self, level: Survey, tone: Tone) -> tuple[Zeros, int]:
+        """The spectrum in which a blur of about this level's size shows its zeros, and its binning."""
+        binning = 1
+        while level.sigma**2 / level.widest > _WIDE_SIGMA * binning and self.shortest_side > 256 * binning:
+            binning *= 2
+        return self._zeros(level.sigma, level.widest, binning, tone), binning
+
+    def window(self, side: int, binning: int, tone: Tone) -> Window:
+        """The most detailed square, which has this side once it is reduced."""
+        return self.windows(self.overview.best_boxes(side * binning, 1), binning, tone)
+
+    def windows(self, boxes: Sequence[Box], binning: int, tone: Tone) -> Window:
+        brightest = tone.spanned(self._light(tuple(boxes), binning)).max(1)
+        planes, known = _without_lamps(self._planes(boxes, binning, tone), brightest)
+        level = self.likeliest_level
+        noise = (
+            level.reading.boosted
+            / 255
+            * level.binning
+            / binning
+            * tone.per_lightness(np.abs(tone.light(planes.mean((1, 2)))))
+        )
+        return Window(planes, known, float(np.median(noise / (planes.std((1, 2)) + _FLAT))))
+
+    def light(self, box: Box, binning: int) -> Array:
+        return binned_light(self.picture, [box], binning)[0]
+
+    def _planes(self, boxes: Sequence[Box], binning: int, tone: Tone) -> Array:
+        """Of what the blur mixed, in the colour that holds the detail."""
+        mixed = tone.mixed(tone.spanned(self._light(tuple(boxes), binning)).clip(-1, 4))
+        return np.einsum("nc,nchw->nhw", main_colours(mixed), mixed)
+
+    def _read_light(self, boxes: tuple[Box, ...], binning: int) -> Array:
+        return binned_light(self.picture, boxes, binning)
+
+    def _read_zeros(self, sigma: float, widest: float, binning: int, tone: Tone) -> Zeros:
+        count, side = next((count, side) for most, count, side in _ZERO_PATCHES if widest < most * binning)
+        boxes = self.overview.best_boxes(min(side, self.shortest_side // binning // 2 * 2) * binning, count)
+        return Zeros(self._planes(boxes, binning, tone), sigma**2 / widest / binning)
+
+
+def _without_lamps(planes: Array, brightest: Array) -> tuple[Array, Array]:
+    """A clipped trail has sharp edges, which would outweigh all else and vouch for no blur at all."""
+    usual = np.percentile(brightest[:, ::3, ::3], 95, axis=(1, 2), keepdims=True)
+    lamps = box_mean(singles(brightest > np.minimum(_LAMP * usual, _NEARLY_WHITE)), 2) > _FLAT
+    known = ~lamps | (lamps.mean((1, 2), keepdims=True) > _WHITE_PAPER)
+    if known.all():
+        return planes, known
+    around, share = (box_mean(box_mean(singles(part), 4), 4) for part in (planes * known, known))
+    # Deep within a wide highlight there is nothing to go by, and nothing sharp.
+    return np.where(known, planes, (around + _FILL * planes) / (share + _FILL)), known

@@ -1,0 +1,32 @@
+"""Choose the windows for a free kernel. Edges that all run one way, as waves do, cannot show it."""
+
+import numpy as np
+
+from ..arrays import Array, Box, halved
+from ..pixels.tone import to_lightness
+from .survey import Survey
+
+# Windows lie at least this share of their side apart.
+_APART = 0.7
+
+
+def varied_boxes(level: Survey, picture: Box, side: int, count: int) -> list[Box]:
+    """Up to `count` squares round the patches whose edges run in the most directions, the best first."""
+    width, height = min(side, picture.width), min(side, picture.height)
+    found: list[Box] = []
+    for number in np.argsort(-_variety(level.light[: level.clear]), kind="stable"):
+        patch = level.boxes[number]
+        x = min(max(patch.x + (patch.width - width) // 2, 0), picture.width - width)
+        y = min(max(patch.y + (patch.height - height) // 2, 0), picture.height - height)
+        if all(max(abs(x - other.x), abs(y - other.y)) >= _APART * side for other in found):
+            found.append(Box(x, y, width, height))
+    return found[:count]
+
+
+def _variety(light: Array) -> Array:
+    """The lesser eigenvalue of each patch's structure tensor (Shi and Tomasi 1994), at a coarse scale."""
+    grey = to_lightness(light.mean(1).clip(0, 1))
+    for _ in range(2):
+        grey = halved(grey[:, : grey.shape[1] // 2 * 2, : grey.shape[2] // 2 * 2])
+    slopes = np.diff(grey, axis=2)[:, 1:] + 1j * np.diff(grey, axis=1)[:, :, 1:]
+    return np.asarray(np.square(np.abs(slopes)).mean((1, 2)) - np.abs(np.square(slopes).mean((1, 2))))

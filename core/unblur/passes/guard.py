@@ -1,0 +1,35 @@
+"""The guard: no place gets more of the correction than the evidence there bears out."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..networks import score
+from ..networks.weights import load_weights
+from .evidence import RIM, Evidence
+from .symptoms import symptoms_of
+
+# It sees this far round a pixel: the rim of the evidence, the network's margin, and half a block to fade.
+SEEN = 2 * RIM + score.MARGIN * score.BLOCK + score.BLOCK // 2
+
+
+def block_symptoms(found: Evidence) -> Array:
+    """Without their spoilt rim."""
+    return np.nan_to_num(symptoms_of(found)[RIM // 2 : -RIM // 2, RIM // 2 : -RIM // 2], posinf=0, neginf=0)
+
+
+def borne_out(found: Evidence, facts: Array, leniency: float) -> Array:
+    """From 0 to 1, for the cells that lie SEEN within the evidence, and one more all round."""
+    outputs = score.each_block(load_weights("score"), block_symptoms(found)[None], facts[None])[1]
+    shares = (leniency * outputs[0, ..., score.BORNE_OUT]).clip(0, 1)
+    for _ in range(2):
+        shares = _faded(shares).T
+    return shares
+
+
+def _faded(blocks: Array) -> Array:
+    """The rows of cells between the middles of the first and the last block. Even parts stay exact."""
+    cells = score.BLOCK // 2
+    places = (np.arange(-1, cells * (len(blocks) - 1) + 1, dtype=np.float32) + 0.5) / cells
+    first = places.astype(int).clip(0, len(blocks) - 2)
+    between = (places - first).astype(np.float32)[:, None]
+    return np.asarray((blocks[first] + between * (blocks[first + 1] - blocks[first])).clip(0, 1))
