@@ -1,5 +1,6 @@
 """Installing as a new user does. These tests fetch packages."""
 
+import json
 import os
 import re
 import shutil
@@ -21,7 +22,7 @@ from tests.users import (
     succeed,
     user_environment,
 )
-from unblur.installer import bootstrap, libraries
+from unblur.installer import bootstrap
 from unblur.installer.gimps import find_gimps, usable
 
 
@@ -30,7 +31,13 @@ def home(tmp_path):
     home = tmp_path / "Zoë Müller"
     home.mkdir()
     yield home
-    shutil.rmtree(home)
+
+    def is_removed():
+        shutil.rmtree(home, ignore_errors=True)
+        return not home.exists()
+
+    # On Windows the shell that deletes the uninstaller's last files stands in this folder a moment longer.
+    wait_for(is_removed, "every program to leave the home folder")
 
 
 @pytest.fixture
@@ -55,6 +62,15 @@ def check_the_chain(setup, environment):
     assert run(setup, "check", env=environment).returncode == (0 if usable(find_gimps()) else 1)
 
 
+def optional_libraries():
+    """From the project's file, since under Wine the tests' own Python has no record of Unblur."""
+    formats, plot = (
+        re.search(rf"^{extra} = \[(.+)\]$", (CHECKOUT / "pyproject.toml").read_text("utf-8"), re.MULTILINE)[1]
+        for extra in ("formats", "plot")
+    )
+    return [re.match(r"[\w-]+", one)[0] for one in json.loads(f"[{formats}, {plot}]")]
+
+
 def test_install_upgrade_fail_and_uninstall(home, environment, checkout):
     # Under Wine each round takes minutes. `tests/download` upgrades there.
     for _ in range(1 if WINDOWS else 2):
@@ -74,8 +90,8 @@ def test_install_upgrade_fail_and_uninstall(home, environment, checkout):
     )
     check_the_chain(commands / "unblur-setup", environment)
     installed = succeed(private / bootstrap.SCRIPTS / "pip", "freeze").replace("_", "-").lower()
-    for library in libraries.requirements("formats", "plot"):
-        assert re.match(r"[\w-]+", library)[0] + "==" in installed
+    for library in optional_libraries():
+        assert f"{library}==" in installed
     succeed(commands / "unblur-setup", "uninstall", env=environment)
     wait_for(lambda: not list(home.rglob("*unblur*")), "the last files to go")
 
@@ -93,11 +109,13 @@ def check_the_manual(unblur, home, environment):
 
 def test_a_wheel_with_pip(home, environment, checkout):
     (checkout / "docs/late.md").write_text("# A late addition")
-    succeed(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", home, checkout, env=environment)
+    # Only for pip, whose redirected output is not UTF-8 on Windows. Unblur's must be so by itself.
+    for_pip = environment | {"PYTHONIOENCODING": "utf-8"}
+    succeed(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", home, checkout, env=for_pip)
     shutil.rmtree(checkout)
     succeed(sys._base_executable, "-m", "venv", home / "venv")
     scripts = home / "venv" / bootstrap.SCRIPTS
-    succeed(scripts / "pip", "install", *home.glob("*.whl"), env=environment)
+    succeed(scripts / "pip", "install", *home.glob("*.whl"), env=for_pip)
     # As in an activated environment, whose Python has no gi.
     environment["PATH"] = f"{scripts}{os.pathsep}{environment['PATH']}"
     succeed(scripts / "unblur-setup", "install", cwd=home, env=environment)
