@@ -10,10 +10,9 @@ import json
 import os
 import signal
 import sys
-from collections import Counter
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from io import BufferedReader
 from pathlib import Path
 from typing import Any, BinaryIO, cast
@@ -123,49 +122,10 @@ class Bridge:
     def do_batch(self, request: Message) -> None:
         """Restore the folder `input` into `output`. Reply with the counts, the errors and any remarks."""
         # The file libraries take a while to load, and only this request needs them.
-        from .jobs.batch import passed_over, run_tasks, summary, with_same_blur
-        from .jobs.outcome import Outcome
-        from .jobs.pages import Job
-        from .jobs.tasks import many_tasks
+        from .jobs.for_gimp import restore_folder
 
         options, source, target = request["options"], Path(request["input"]), Path(request["output"])
-        choice = (options[name] for name in ("pattern", "recursive", "overwrite", "format"))
-        tasks = many_tasks([source], target, *choice)
-        job = Job(
-            _settings(options),
-            options["linear"],
-            overwrite=options["overwrite"],
-            quality=options["quality"],
-            keep_dates=options["keep-dates"],
-        )
-        if options["same-blur"]:
-            measuring = partial(self._progress, words=tr("Measuring all pages…"))
-            job = with_same_blur(tasks, job, options["jobs"], measuring)
-        outcomes: list[Outcome] = []
-
-        def advance(done: float) -> None:
-            number = min(len(outcomes) + 1, len(tasks))
-            words = tr("File {number} of {count}: {name}")
-            self._progress(
-                done, words.format(number=number, count=len(tasks), name=tasks[number - 1].source.name)
-            )
-
-        with closing(run_tasks(tasks, job, options["jobs"], advance)) as running:
-            for outcome in running:
-                outcomes.append(outcome)
-        statuses = Counter(outcome.status for outcome in outcomes)
-        errors = [f"{outcome.task.source}: {outcome.error}" for outcome in outcomes if outcome.error]
-        remarks = [f"{name}: {remark}" for outcome in outcomes for name, remark in outcome.remarks()]
-        remarks += passed_over(outcomes)
-        counts = {status: statuses[status] for status in ("restored", "skipped")}
-        self._send(
-            counts
-            | {
-                "summary": summary(Counter(outcome.counted_as for outcome in outcomes)),
-                "errors": errors,
-                "remarks": remarks,
-            }
-        )
+        self._send(restore_folder(source, target, options, _settings(options), self._progress))
 
     def _picture(self, layer: int, linear: bool) -> Picture:
         values, curve = self._layers[layer]

@@ -215,7 +215,13 @@ FOLDER_OPTIONS = (
     QUALITY,
     Option("keep-dates", "_Keep the files' dates", "Give each result its source's modification time", False),
 )
-OPTIONS = RESTORE_OPTIONS + STEERING_OPTIONS + GIMP_OPTIONS + FOLDER_OPTIONS
+REPORT = Option(
+    "report",
+    "Write _a report to look through",
+    "Write one page for a browser, with each picture before and after, and the worst first",
+    "",
+)
+OPTIONS = (*RESTORE_OPTIONS, *STEERING_OPTIONS, *GIMP_OPTIONS, *FOLDER_OPTIONS, REPORT)
 
 
 def check_number(name: str, value: object, low: float, high: float, *, whole: bool = False) -> None:

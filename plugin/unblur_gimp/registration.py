@@ -81,7 +81,7 @@ def _declare_batch(plug_in: Gimp.PlugIn, name: str) -> Gimp.Procedure:
     ):
         # With SELECT_FOLDER, GIMP would refuse a missing folder in words that do not name it.
         procedure.add_file_argument(key, label, text, Gimp.FileChooserAction.CREATE_FOLDER, True, None, FLAGS)
-    add_options(procedure, [*FOLDER, *RESTORE, *ENCODING, *STEERING, "keep-dates", "length"])
+    add_options(procedure, [*FOLDER, *RESTORE, *ENCODING, *STEERING, "keep-dates", "length", "report"])
     for status in ("restored", "skipped"):
         procedure.add_int_return_value(
             status, status, f"How many files were {status}", 0, GLib.MAXINT, 0, FLAGS

@@ -54,3 +54,20 @@ def dialog(desktop, screen, profile, tmp_path):
 @pytest.fixture(autouse=True)
 def forget_last_values(profile):
     shutil.rmtree(profile / "plug-in-settings", ignore_errors=True)
+
+
+@pytest.fixture
+def browser(gimp_environment, tmp_path):
+    """The user's browser, which writes each address into this file."""
+    home, script, addresses = Path(gimp_environment["HOME"]), tmp_path / "browse", tmp_path / "addresses"
+    script.write_text(f'#!/bin/sh\necho "$1" >> {addresses}\n')
+    script.chmod(0o755)
+    addresses.touch()
+    entry = f"[Desktop Entry]\nType=Application\nName=Browser\nExec={script} %u\nMimeType=text/html;\n"
+    for name, text in (
+        (".local/share/applications/browser.desktop", entry),
+        (".config/mimeapps.list", "[Default Applications]\ntext/html=browser.desktop\n"),
+    ):
+        (home / name).parent.mkdir(parents=True, exist_ok=True)
+        (home / name).write_text(text)
+    return addresses

@@ -3,10 +3,8 @@
 import os
 import signal
 import time
-from pathlib import Path
 
 import numpy as np
-import pytest
 
 import unblur
 from tests.gimp.dialog import ACTIVITY, CAPTIONS, NOTES, SETTINGS, TABS
@@ -153,23 +151,6 @@ def test_saved_settings_come_back(dialog):
     dialog.shows(unblur.restore(page()))
     dialog.press("alt+l")
     dialog.shows(unblur.restore(page(), strength=0.3))
-
-
-@pytest.fixture
-def browser(gimp_environment, tmp_path):
-    """The user's browser, which writes each address into this file."""
-    home, script, addresses = Path(gimp_environment["HOME"]), tmp_path / "browse", tmp_path / "addresses"
-    script.write_text(f'#!/bin/sh\necho "$1" >> {addresses}\n')
-    script.chmod(0o755)
-    addresses.touch()
-    entry = f"[Desktop Entry]\nType=Application\nName=Browser\nExec={script} %u\nMimeType=text/html;\n"
-    for name, text in (
-        (".local/share/applications/browser.desktop", entry),
-        (".config/mimeapps.list", "[Default Applications]\ntext/html=browser.desktop\n"),
-    ):
-        (home / name).parent.mkdir(parents=True, exist_ok=True)
-        (home / name).write_text(text)
-    return addresses
 
 
 def test_help_opens_the_installed_manual(dialog, browser, profile):

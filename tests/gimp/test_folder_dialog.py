@@ -8,8 +8,10 @@ import pytest
 from PIL import Image
 
 import unblur
+from tests.gimp.dialog import Dialog
 from tests.gimp.harness import processes, wait_for
 from tests.pictures.scanner import page
+from unblur.report.page import read_html
 
 BATCH = "call('python-fu-unblur-batch', run_mode=Gimp.RunMode.INTERACTIVE, {})"
 FOLDERS = "input_folder=Gio.File.new_for_path(source), output_folder=Gio.File.new_for_path(target)"
@@ -60,7 +62,7 @@ def test_the_output_is_suggested_until_one_is_chosen(desktop, screen, source, tm
     def run(*typed):
         desktop.start(BATCH.format(""))
         window = screen.window("^Unblur Folder$")
-        assert screen.bounds(window)[3] < 320
+        assert screen.bounds(window)[3] < 340
         for mnemonic, folder in typed:
             screen.press(window, mnemonic, "ctrl+a")
             screen.do("type", "--delay", 10, folder)
@@ -72,6 +74,20 @@ def test_the_output_is_suggested_until_one_is_chosen(desktop, screen, source, tm
     assert (tmp_path / "in unblurred/a.png").exists()
     run(("alt+n", tmp_path / "mine"), ("alt+x", f'"{source}"'))
     assert (tmp_path / "mine/a.png").exists()
+
+
+def test_a_report_is_written_and_offered(desktop, screen, browser, source, tmp_path):
+    Image.fromarray(page(2)).save(source / "soft.png")
+    Image.fromarray(page(0.1)).save(source / "sharp.png")
+    desktop.start(BATCH.format(FOLDERS), source=source, target=tmp_path / "out")
+    screen.press(screen.window("^Unblur Folder$"), "alt+a", "alt+o")
+    notice = Dialog(desktop, screen, tmp_path)
+    notice.window = screen.window("^Unblur's report$")
+    notice.says("1 restored, 1 sharp already", np.s_[:, :])
+    assert notice.close("alt+o") == "success"
+    report = tmp_path / "out/unblur-report.html"
+    assert wait_for(lambda: browser.read_text().strip(), "the browser") == report.as_uri()
+    assert [entry.file for entry in read_html(report)[1]] == ["soft.png", "sharp.png"]
 
 
 @pytest.fixture

@@ -16,6 +16,7 @@ from ..options import (
     FORMAT,
     JOBS,
     QUALITY,
+    REPORT,
     RESTORE_OPTIONS,
     STEERING_OPTIONS,
     Option,
@@ -56,6 +57,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     goal.add_argument("--estimate", action="store_true", help="only measure")
     parser.add_argument("--json", action="store_true", help="print one JSON object for each file")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw before, after and the filter curves")
+    parser.add_argument("--report", type=Path, metavar="FILE.html", help=REPORT.help)
     parser.add_argument("--version", action="version", version=__version__)
     correction = parser.add_argument_group("the correction")
     for option in RESTORE_OPTIONS:
@@ -80,7 +82,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     arguments.from_stream = STREAM in arguments.inputs
     if arguments.from_stream and len(arguments.inputs) > 1:
         parser.error("- must be the only input")
-    if not (arguments.output or arguments.estimate or arguments.plot):
+    if not (arguments.output or arguments.estimate or arguments.plot or arguments.report):
         if not arguments.from_stream:
             parser.error("say what to do, with -o OUT or --estimate")
         arguments.output = STREAM

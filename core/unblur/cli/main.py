@@ -20,6 +20,7 @@ from ..jobs.outcome import PASSED_OVER
 from ..jobs.tasks import STREAM, Task, check_output, many_tasks, single_task
 from ..options import Settings
 from ..plots.result import ResultPlot
+from ..report.folder import FolderReport
 from . import streams
 from .arguments import parse_arguments
 from .report import complain, print_outcome, progress_bar
@@ -57,6 +58,7 @@ def _run(arguments: Namespace, spool: Path) -> int:
     single = len(arguments.inputs) == 1 and (arguments.from_stream or not arguments.inputs[0].is_dir())
     tasks = [_single_task(arguments, spool)] if single else _many_tasks(arguments)
     plot = _plot(arguments, single, tasks[0])
+    report = FolderReport(arguments.report, tasks, arguments.overwrite) if arguments.report else None
     observe = plot.observe if plot else None
     job = Job(
         settings,
@@ -70,14 +72,18 @@ def _run(arguments: Namespace, spool: Path) -> int:
     if arguments.same_blur:
         with progress_bar("Measuring") as progress:
             job = with_same_blur(tasks, job, arguments.jobs, progress)
+    job = replace(job, glimpses=bool(report))
 
     statuses: Counter[str] = Counter()
     others = []
     with (
+        report or nullcontext(),
         progress_bar("Restoring" if arguments.output else "Measuring") as progress,
         closing(run_tasks(tasks, job, arguments.jobs, progress)) as outcomes,
     ):
         for outcome in outcomes:
+            if report:
+                report.add(outcome)
             print_outcome(outcome, arguments.json)
             statuses[outcome.counted_as] += 1
             others += [outcome] * (outcome.status == PASSED_OVER)

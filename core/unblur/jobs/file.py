@@ -84,6 +84,7 @@ def _noted(results: Iterator[Result], outcome: Outcome, lost: list[list[Extra]])
         outcome.plans.append(result.plan)
         outcome.notes.append(result.notes)
         outcome.exemptions.append(result.exempt)
+        outcome.glimpses.append(result.glimpse)
         lost.append(result.left_out)
         yield result.data
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..errors import UnblurError
 from ..planning.plan import Plan
+from ..report.glimpse import Glimpse
 from .names import printable
 from .tasks import Task
 
@@ -27,6 +28,7 @@ class Outcome:
     notes: list[list[str]] = field(default_factory=list)  # for each page
     numbers: list[int] = field(default_factory=list)  # of the pages; a PDF's may repeat
     exemptions: list[str] = field(default_factory=list)  # why each page was not measured, if it was not
+    glimpses: list[Glimpse] = field(default_factory=list)
     error: UnblurError | None = None
     reason: str = ""  # why it was skipped, or the kind of file that was passed over
 

@@ -12,6 +12,7 @@ from ..arrays import Box
 from ..cores import cores
 from ..files.catalogue import PDF, Format
 from ..files.conversion import check_fit, encoded, left_out
+from ..files.exif import orientation_of
 from ..files.page import Extra, Page
 from ..files.reading import Source
 from ..files.record import record_line
@@ -20,6 +21,7 @@ from ..options import Settings
 from ..passes.tiles import Progress
 from ..pixels.picture import Picture
 from ..planning.plan import Plan, make_plan
+from ..report.glimpse import Glimpse, glimpse_of
 from .book import Advice, Evidence, advice_for, evidence_of
 
 # Past this, pages take turns and their tiles share the cores.
@@ -40,6 +42,7 @@ class Job:
     observe: Callable[[Picture, Plan], None] | None = None
     quality: int = 0
     keep_dates: bool = False
+    glimpses: bool = False  # for a report
 
 
 class Result(NamedTuple):
@@ -49,6 +52,7 @@ class Result(NamedTuple):
     left_out: list[Extra]  # if the file is written anew
     data: bytes | None  # None where the page stays as it is
     exempt: str  # why it was not even measured
+    glimpse: Glimpse
 
 
 def page_results(
@@ -106,16 +110,17 @@ def _in_order(
 def _result(page: Page, target: Format | None, job: Job, advice: Advice | None, progress: Progress) -> Result:
     if target:
         check_fit(page, target)
-    plan = _restore(page, job, advice, progress if target else None)
+    plan, glimpse = _restore(page, job, advice, progress if target else None)
     if not target:
-        return Result(page.number, plan, page.notes, [], None, page.exempt)
+        return Result(page.number, plan, page.notes, [], None, page.exempt, glimpse)
     page.record, lost = _record(page, plan), left_out(page)
     # Where nothing changes the very bytes serve best: a JPEG loses nothing, and a fax stays a fax.
     anew = plan.passes or page.converted or (page.quality and page.lossy_bytes and not page.exempt)
-    return Result(page.number, plan, page.notes, lost, encoded(page, target) if anew else None, page.exempt)
+    data = encoded(page, target) if anew else None
+    return Result(page.number, plan, page.notes, lost, data, page.exempt, glimpse)
 
 
-def _restore(page: Page, job: Job, advice: Advice | None, progress: Progress | None) -> Plan:
+def _restore(page: Page, job: Job, advice: Advice | None, progress: Progress | None) -> tuple[Plan, Glimpse]:
     """Without `progress`, only plan."""
     picture = page.picture(job.linear)
     page.exempt = page.exempt or (advice.exempt if advice else "")
@@ -127,11 +132,16 @@ def _restore(page: Page, job: Job, advice: Advice | None, progress: Progress | N
         plan = make_plan(advice.estimate, advice.settings)
     else:
         plan = make_plan(measure_in(picture, job.region, job.settings.hints), job.settings)
-    if job.observe and (picture.values.size > 1 or not page.exempt):
+    is_decoded, restored = picture.values.size > 1 or not page.exempt, None
+    if job.observe and is_decoded:
         job.observe(picture, plan)
     if progress and plan.passes:
-        page.values = page.as_light(plan.run(picture, progress=progress, threads=page.threads))
-    return plan
+        restored = plan.run(picture, progress=progress, threads=page.threads)
+    wanted = job.glimpses and is_decoded
+    glimpse = glimpse_of(picture, plan, restored, orientation_of(page.exif)) if wanted else Glimpse()
+    if restored is not None:
+        page.values = page.as_light(restored)
+    return plan, glimpse
 
 
 @cache

@@ -11,6 +11,9 @@ class Activity(Gtk.ProgressBar):
     def __init__(self) -> None:
         super().__init__(show_text=True, text="", ellipsize=Pango.EllipsizeMode.MIDDLE, opacity=0)
         self.set_valign(Gtk.Align.CENTER)
+        narrow = Gtk.CssProvider()
+        narrow.load_from_data(b"trough { min-width: 20px }")
+        self.get_style_context().add_provider(narrow, Gtk.STYLE_PROVIDER_PRIORITY_USER)
         self._timer = 0
         self.connect("destroy", lambda _: self._stop_pulsing())
 

@@ -37,12 +37,13 @@ class Dialog:
     def __exit__(self, *_: object) -> None:
         self.window.destroy()
 
-    def fit_screen(self, width: int, height: int) -> None:
-        """Open at this size, or at what the screen has room for."""
+    def fit_screen(self, width: int, height: int) -> bool:
+        """Open at this size, and return True, or else at what the screen has room for."""
         display = Gdk.Display.get_default()
         pointer = display.get_default_seat().get_pointer().get_position()
         room = display.get_monitor_at_point(pointer.x, pointer.y).get_workarea()
         self.window.set_default_size(min(width, room.width - _FRAME), min(height, room.height - _FRAME))
+        return height <= room.height - _FRAME
 
     def run(self) -> None:
         """Wait for OK. The dialog then stays, with only Cancel alive, to show the progress."""

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gi.repository import Gimp, Gio, Gtk
 
-from ..arguments import ENCODING
+from ..arguments import ENCODING, label_of, tip_of
 from ..core import Message
 from ..errors import Failure
 from ..language import tr
@@ -13,9 +13,11 @@ from .base import Dialog
 from .controls import OF_THE_BLUR
 from .fold import Fold
 from .folder_field import FolderField
+from .help import open_in_browser
 from .notice import show_notice
 
 _WIDTH = 640
+_REPORT_NAME = "unblur-report.html"  # in the output folder
 
 
 class FolderDialog(Dialog):
@@ -24,6 +26,10 @@ class FolderDialog(Dialog):
         self._config, column = config, self.controls.column
         self._source, self._target = FolderField(config, "input-folder"), FolderField(config, "output-folder")
         self._suggestion = _beside(self._source.path)
+        self._reporting = Gtk.CheckButton(
+            label=label_of("report"), use_underline=True, tooltip_text=tip_of("report")
+        )
+        self._reporting.connect("toggled", self._name_report)
         pages = {
             tr("Files"): column("pattern", "recursive", *ENCODING, "overwrite", "keep-dates", "jobs"),
             tr("Blur"): column(*OF_THE_BLUR, "same-blur"),
@@ -32,7 +38,9 @@ class FolderDialog(Dialog):
         self._more = Fold(tr("More ad_justments"), self.controls, pages)
         self._more.set_resize_toplevel(True)
         self.fit_screen(_WIDTH, -1)
-        self.body.pack_start(column(self._source, self._target, self._more, self.activity), True, True, 0)
+        self.body.pack_start(
+            column(self._source, self._target, self._reporting, self._more, self.activity), True, True, 0
+        )
         config.connect("notify::input-folder", self._suggest_output)
         config.connect("notify", self._update)
         self._suggest_output()
@@ -49,11 +57,23 @@ class FolderDialog(Dialog):
                 show_notice(self.window, tr("The folder was not restored"), [str(failure)])
                 continue
             self.activity.rest()
-            if lines := report["errors"] + report["remarks"]:
-                show_notice(self.window, report["summary"], lines)
-            else:
-                Gimp.message(f"{report['summary']}.")
+            self._tell(report)
             return report
+
+    def _tell(self, report: Message) -> None:
+        lines = report["errors"] + report["remarks"]
+        if page := report["report"]:
+            lines.insert(0, tr("The report is {path}").format(path=page))
+            if show_notice(self.window, report["summary"], lines, tr("_Open the Report")):
+                open_in_browser(self.window, Path(page))
+        elif lines:
+            show_notice(self.window, report["summary"], lines)
+        else:
+            Gimp.message(f"{report['summary']}.")
+
+    def _name_report(self, button: Gtk.CheckButton) -> None:
+        if button.get_active() != bool(self._config.get_property("report")):
+            self._config.set_property("report", _REPORT_NAME * button.get_active())
 
     def _suggest_output(self, *_: object) -> None:
         """An output folder that the user has chosen stays."""
@@ -64,6 +84,7 @@ class FolderDialog(Dialog):
 
     def _update(self, *_: object) -> None:
         self._more.reveal_changes()
+        self._reporting.set_active(bool(self._config.get_property("report")))
         self.window.set_response_sensitive(Gtk.ResponseType.OK, bool(self._source.path and self._target.path))
 
 

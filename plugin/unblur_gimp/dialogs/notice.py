@@ -7,8 +7,8 @@ from gi.repository import Gtk
 from ..language import tr
 
 
-def show_notice(parent: Gtk.Window, headline: str, lines: Sequence[str]) -> None:
-    """Returns when the user has closed it."""
+def show_notice(parent: Gtk.Window, headline: str, lines: Sequence[str], offer: str = "") -> bool:
+    """Returns when the user has closed it: True if by the button that makes the `offer`."""
     notice = Gtk.MessageDialog(
         transient_for=parent,
         modal=True,
@@ -16,6 +16,8 @@ def show_notice(parent: Gtk.Window, headline: str, lines: Sequence[str]) -> None
         text=headline,
         buttons=Gtk.ButtonsType.CLOSE,
     )
+    if offer:
+        notice.add_button(offer, Gtk.ResponseType.ACCEPT)
     entries = Gtk.Label(label="\n".join(lines), selectable=True, xalign=0, yalign=0, margin=6)
     scrolled = Gtk.ScrolledWindow(
         child=entries, overlay_scrolling=False, max_content_width=1000, max_content_height=400
@@ -26,5 +28,6 @@ def show_notice(parent: Gtk.Window, headline: str, lines: Sequence[str]) -> None
     notice.show_all()
     notice.get_widget_for_response(Gtk.ResponseType.CLOSE).grab_focus()
     entries.select_region(0, 0)
-    notice.run()
+    response = notice.run()
     notice.destroy()
+    return response == Gtk.ResponseType.ACCEPT

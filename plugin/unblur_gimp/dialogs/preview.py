@@ -50,7 +50,7 @@ class Preview(Gtk.Grid):
         self.attach(self._captions, 0, 0, 1, 1)
         self.attach(Gtk.Scrollbar.new(Gtk.Orientation.VERTICAL, self.viewport.axes[1]), 1, 0, 1, 1)
         self.attach(Gtk.Scrollbar.new(Gtk.Orientation.HORIZONTAL, self.viewport.axes[0]), 0, 1, 1, 1)
-        row = Gtk.Box(margin_top=4, spacing=12)
+        row = Gtk.Box(margin_top=4, spacing=8)
         row.pack_start(zoom_buttons(self.viewport, self._percent), False, False, 0)
         row.pack_start(status, True, True, 0)
         row.pack_end(comparison_buttons(self._split), False, False, 0)

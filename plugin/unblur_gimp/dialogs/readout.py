@@ -12,8 +12,7 @@ class Readout(Gtk.Box):
     """The `footnotes` and `warnings` hold for any settings."""
 
     def __init__(self, footnotes: list[str], warnings: list[str]) -> None:
-        # Room for the usual words keeps the controls still while they change.
-        super().__init__(spacing=6, height_request=100)
+        super().__init__(spacing=6)
         self._footnotes, self._warnings = footnotes, warnings
         self._headline, self._notes, self._warning = (wrapping_label() for _ in range(3))
         self._notes.set_no_show_all(True)

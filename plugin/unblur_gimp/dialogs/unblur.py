@@ -24,7 +24,7 @@ from .readout import Readout, details, wrapping_label
 from .rivals import Rivals
 
 _SIZE = 1240, 684  # With its frame and a panel, this fits a screen of 1366×768.
-_SIDE_WIDTH = 400
+_SIDE_WIDTH, _READOUT_HEIGHT = 400, 100
 
 
 class UnblurDialog(Dialog):
@@ -57,7 +57,9 @@ class UnblurDialog(Dialog):
         self.body.pack_start(self.controls.column(self._marking, preview), True, True, 0)
         self.body.pack_start(self._rivals, False, False, 0)
         self.body.pack_start(self._side(), False, False, 0)
-        self.fit_screen(*_SIZE)
+        if self.fit_screen(*_SIZE):
+            # Room for the usual words keeps the controls still while they change.
+            self._readout.set_size_request(-1, _READOUT_HEIGHT)
         self.window.set_focus(preview.picture)
         self.window.connect("key-press-event", self._marking.put_tool_down)
         self._more.reveal_changes()
