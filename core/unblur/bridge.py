@@ -10,9 +10,10 @@ import json
 import os
 import signal
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import partial
 from io import BufferedReader
 from pathlib import Path
 from typing import Any, BinaryIO, cast
@@ -20,6 +21,7 @@ from typing import Any, BinaryIO, cast
 import numpy as np
 
 from .arrays import Array, Box
+from .drafts import Drafts
 from .errors import UnblurError
 from .files.icc import profile_curve
 from .gegl import filters_for
@@ -36,6 +38,7 @@ from .readout import readout
 from .version import __version__
 
 Message = dict[str, Any]
+_Watch = Callable[[Settings, float, Estimate | None], None]
 
 
 class _Unwanted(Exception):
@@ -46,7 +49,7 @@ class Bridge:
     def __init__(self, requests: BufferedReader, replies: BinaryIO) -> None:
         self._requests, self._replies = requests, replies
         self._layers: dict[int, tuple[Array, Curve]] = {}
-        self._estimate = cache(self._measure)
+        self._estimates: dict[tuple[int, bool, Box | None, Hints], Estimate] = {}
 
     def serve(self) -> None:
         self._send({"version": __version__})
@@ -70,7 +73,10 @@ class Bridge:
         self._send({})
 
     def do_plan(self, request: Message) -> None:
-        """Reply with the plan for `options`, measured in any `region`, or with the kernel at any `point`."""
+        """Reply with the plan for `options`, measured in any `region`, or with the kernel at any `point`.
+
+        A `rival` above 0 takes that runner-up in place of the winner.
+        """
         self._send(self._plan(request)[1].report())
 
     def do_find_detail(self, request: Message) -> None:
@@ -83,11 +89,18 @@ class Bridge:
 
         Each message that then wants `more` gets the next `rows` of the box and their bytes, to the last.
         One that does not gets no rows, and ends the work.
+
+        If there is a `patience`, a search first tells the share that is `measured`, and asks each time
+        whether `more` is wanted. After so many seconds it adds the `best` so far, and a `box` of its bytes.
         """
         box = Box(*request["box"])
         mask = self._receive([box.height, box.width], "f4") if request["masked"] else None
-        picture, plan = self._plan(request)
-        self._send(readout(plan))
+        try:
+            picture, plan = self._plan(request, self._watch_for(request) if "patience" in request else None)
+        except _Unwanted:
+            return
+        rivals = self._measured(request, plan.settings).rivals if plan.settings.kernel is None else ()
+        self._send(readout(plan) | {"rivals": len(rivals)})
         done = 0
 
         def deliver(band: Array) -> None:
@@ -105,14 +118,25 @@ class Bridge:
                 self._wait_until_wanted()
                 plan.run(picture, box, deliver=deliver)
 
+    def do_rival(self, request: Message) -> None:
+        """Reply with the `rival`'s summary, and its bytes for a `box` of a `size` within the given one."""
+        # Each is shown as it was found, at the strength and with the method that are set.
+        picture, plan = self._plan(request | {"options": request["options"] | {"blur-size": 0.0}})
+        area = Box(*request["box"])
+        box = most_detailed(picture.cropped(area), *request["size"])
+        box = box._replace(x=area.x + box.x, y=area.y + box.y)
+        values = plan.run(picture, box)
+        self._send({"summary": plan.summary, "box": box})
+        self._send_values(values)
+
     def do_filters(self, request: Message) -> None:
         """Reply with the plan, and the `filters` of GIMP's that carry it out."""
-        plan = self._plan(request)[1]
+        plan = self._plan(request, self._tell_search)[1]
         self._send(plan.report() | {"filters": filters_for(plan)})
 
     def do_restore(self, request: Message) -> None:
         """Reply with the plan, then the bytes of `box` as they are made, so that GIMP works meanwhile."""
-        picture, plan = self._plan(request)
+        picture, plan = self._plan(request, self._tell_search)
         self._send(plan.report())
         try:
             plan.run(picture, Box(*request["box"]), deliver=self._send_values)
@@ -131,17 +155,41 @@ class Bridge:
         values, curve = self._layers[layer]
         return Picture.of_channels(values, LINEAR if linear else curve)
 
-    def _measure(self, layer: int, linear: bool, region: Box | None, hints: Hints) -> Estimate:
-        return measure_in(self._picture(layer, linear), region, hints)
+    def _measured(self, request: Message, settings: Settings, watch: _Watch | None = None) -> Estimate:
+        layer, linear = request["layer"], request["options"]["linear"]
+        region = request["region"] and Box(*request["region"])
+        if (key := (layer, linear, region, settings.hints)) not in self._estimates:
+            told = partial(watch, settings) if watch else None
+            self._estimates[key] = measure_in(self._picture(layer, linear), region, settings.hints, told)
+        return self._estimates[key]
 
-    def _plan(self, request: Message) -> tuple[Picture, Plan]:
-        layer, options, region, point = (request[key] for key in ("layer", "options", "region", "point"))
-        picture = self._picture(layer, options["linear"])
+    def _plan(self, request: Message, watch: _Watch | None = None) -> tuple[Picture, Plan]:
+        options, point = request["options"], request["point"]
+        picture = self._picture(request["layer"], options["linear"])
         settings = _settings(options, kernel_of_point(picture.cropped(Box(*point))) if point else None)
-        estimate = self._estimate(layer, options["linear"], region and Box(*region), settings.hints)
+        estimate = self._measured(request, settings, watch)
+        if 0 < (rank := request.get("rival", 0)) <= len(estimate.rivals):
+            estimate = estimate.rivals[rank - 1]
         if estimate.confined and request["limit"]:  # A round selection is wider than the region inside it.
             estimate = replace(estimate, confined=Box(*request["limit"]))
         return picture, make_plan(estimate, settings)
+
+    def _watch_for(self, request: Message) -> _Watch:
+        picture = self._picture(request["layer"], request["options"]["linear"])
+        drafts = Drafts(picture, Box(*request["box"]), request["patience"])
+
+        def watch(settings: Settings, done: float, best: Estimate | None) -> None:
+            if draft := drafts.draft_of(best, settings):
+                self._send({"measured": done, "best": readout(draft.plan), "box": draft.box})
+                self._send_values(draft.values)
+            else:
+                self._send({"measured": done, "best": None})
+            self._wait_until_wanted()
+
+        return watch
+
+    def _tell_search(self, _settings: Settings, done: float, _best: Estimate | None) -> None:
+        self._progress(done, tr("Measuring…"))
 
     def _progress(self, done: float, words: str) -> None:
         self._send({"progress": done, "words": words})

@@ -2,8 +2,10 @@
 
 import contextlib
 import gettext
+import re
 from pathlib import Path
 
+_NUMBER = re.compile(r"\d+(?:\.\d+)?")
 _catalogue = gettext.NullTranslations()
 _decimal_mark = "."
 
@@ -23,6 +25,17 @@ def language_code() -> str:
 
 def tr(text: str) -> str:
     return text and _catalogue.gettext(text)
+
+
+def without_numbers(text: str) -> str:
+    """Such as "Motion, {} px at {}°"."""
+    return _NUMBER.sub("{}", text)
+
+
+def tr_numbered(text: str) -> str:
+    """For words that come with their numbers in place. The catalogue has them `without_numbers`."""
+    numbers = (digits.replace(".", _decimal_mark) for digits in _NUMBER.findall(text))
+    return tr(without_numbers(text)).format(*numbers)
 
 
 def number(value: float, style: str = ".1f") -> str:

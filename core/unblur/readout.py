@@ -5,7 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from .arrays import Array
 from .planning.plan import Plan
+
+_RULE = 90  # the level of the lines between a grid's kernels
 
 
 def readout(plan: Plan) -> dict[str, Any]:
@@ -15,13 +18,12 @@ def readout(plan: Plan) -> dict[str, Any]:
     is_comparable = found and blur and bool(found.length) == bool(blur.length)
     return plan.report() | {
         "curves": plan.curves(),
-        "kernel": _kernel_picture(plan) if blur and not blur.is_round else None,
+        "kernel": _kernel_picture(plan.kernels()) if blur and not blur.is_round else None,
         "kernel_given": given,
         "measured_size": (found.length or found.size)
         if found and is_comparable and not (given or settings.hints.size)
         else None,
         "length_per_size": _length_per_size(plan),
-        "rivals": 0,
     }
 
 
@@ -33,12 +35,13 @@ def _length_per_size(plan: Plan) -> float | None:
     return blur.length / blur.size if blur and blur.length else None
 
 
-def _kernel_picture(plan: Plan) -> dict[str, Any]:
-    assert plan.blur
-    light = np.pad(plan.blur.kernel, 1).clip(0)
-    levels = (255 * np.sqrt(light / light.max())).astype(np.uint8)
-    return {
-        "side": len(levels),
-        "cell": len(levels),
-        "rgb": base64.b64encode(levels.repeat(3).tobytes()).decode(),
-    }
+def _kernel_picture(kernels: list[list[Array]]) -> dict[str, Any]:
+    """All at one scale, each in a square `cell`."""
+    cell = max(len(kernel) for row in kernels for kernel in row) + 2
+
+    def drawn(kernel: Array) -> Array:
+        light = np.pad(kernel, (cell - len(kernel)) // 2).clip(0)
+        return np.pad(255 * np.sqrt(light / light.max()), (0, 1), constant_values=_RULE)
+
+    levels = np.block([list(map(drawn, row)) for row in kernels])[:-1, :-1].astype(np.uint8)
+    return {"side": len(levels), "cell": cell, "rgb": base64.b64encode(levels.repeat(3).tobytes()).decode()}

@@ -11,7 +11,7 @@ from tests.users import tool
 
 # Parts of the window, at its first size.
 HEADLINE = slice(10, 56), slice(-425, -104)
-NOTES = slice(40, 118), slice(-418, -110)
+NOTES = slice(56, 118), slice(-418, -110)
 KERNEL = slice(18, 102), slice(-102, -18)
 ACTIVITY = slice(530, 560), slice(200, 380)
 SETTINGS = slice(222, 440), slice(-418, -20)

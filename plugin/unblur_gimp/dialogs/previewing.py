@@ -18,6 +18,7 @@ from .preview import Preview
 from .rivals import THUMBNAIL_SIZE
 
 _DETAIL_SIZE = 400, 400
+_PATIENCE = 1.5  # seconds, after which a search shows its best so far
 
 
 class Listeners(NamedTuple):
@@ -109,7 +110,7 @@ class Previewing:
         mask = from_main_thread(read_strips(selection_buffer(drawable), box, "Y float")) if masked else ()
 
         def work() -> None:
-            request = scope.request | {"do": "preview", "box": box, "masked": masked, "watched": True}
+            request = scope.request | {"do": "preview", "box": box, "masked": masked, "patience": _PATIENCE}
             if report := self._watch(self._core.ask(request, mask), search_of(request)):
                 self._background.report(self._listeners.on_report, report)
                 self._fetch(box)

@@ -67,7 +67,7 @@ def notes(report: Message, options: Message, picks: Picks) -> list[str]:
             if measured
             else tr("The size is set by hand.")
         )
-    return found if report["passes"] else [*found, _sentence(report["action"])]
+    return found if report["passes"] else [*found, tr("The picture stays as it is.")]
 
 
 def details(report: Message) -> str:
@@ -81,7 +81,14 @@ def details(report: Message) -> str:
 
 
 def _verdict(report: Message) -> str:
-    return ""
+    if not report["blur_size"]:
+        return tr("Nothing to undo")
+    return {
+        "restored": tr("This can be restored"),
+        "slight": tr("The change will be hard to see"),
+        "sharp": tr("No correction is needed"),
+        "declined": tr("Blurred, but Unblur cannot help"),
+    }[report["outcome"]]
 
 
 def _sentence(words: str) -> str:
