@@ -3,6 +3,9 @@
 Each message is one line of JSON, which raw bytes may follow. The process greets with its version,
 answers each request with any number of `progress` messages and then one reply or `error`, and ends
 when either pipe closes, so it cannot outlive the plug-in. Any request may set the `language`.
+
+Before it restores within a `limit`, it may say that it `wants` the selection over a box, and wait for a
+byte for each pixel.
 """
 
 import base64
@@ -25,16 +28,16 @@ from .drafts import Drafts
 from .errors import UnblurError
 from .files.icc import profile_curve
 from .gegl import filters_for
-from .language import speak, tr
+from .language import speak, tr, tr_clauses
 from .measure.patches import most_detailed
-from .measure.point import kernel_of_point
+from .measure.point import kernel_of_lamp
 from .measure.region import measure_in
 from .measure.result import Estimate
 from .options import Hints, Settings
 from .pixels.curve import LINEAR, SRGB, Curve
 from .pixels.picture import Picture
 from .planning.plan import Plan, make_plan
-from .readout import readout
+from .readout import readout, translated_report
 from .version import __version__
 
 Message = dict[str, Any]
@@ -99,6 +102,7 @@ class Bridge:
             picture, plan = self._plan(request, self._watch_for(request) if "patience" in request else None)
         except _Unwanted:
             return
+        plan = self._within_selection(plan, request)
         rivals = self._measured(request, plan.settings).rivals if plan.settings.kernel is None else ()
         self._send(readout(plan) | {"rivals": len(rivals)})
         done = 0
@@ -125,19 +129,20 @@ class Bridge:
         area = Box(*request["box"])
         box = most_detailed(picture.cropped(area), *request["size"])
         box = box._replace(x=area.x + box.x, y=area.y + box.y)
-        values = plan.run(picture, box)
-        self._send({"summary": plan.summary, "box": box})
+        values = self._within_selection(plan, request).run(picture, box)
+        self._send({"summary": tr_clauses(plan.summary), "box": box})
         self._send_values(values)
 
     def do_filters(self, request: Message) -> None:
         """Reply with the plan, and the `filters` of GIMP's that carry it out."""
         plan = self._plan(request, self._tell_search)[1]
-        self._send(plan.report() | {"filters": filters_for(plan)})
+        self._send(translated_report(plan) | {"filters": filters_for(plan)})
 
     def do_restore(self, request: Message) -> None:
         """Reply with the plan, then the bytes of `box` as they are made, so that GIMP works meanwhile."""
         picture, plan = self._plan(request, self._tell_search)
-        self._send(plan.report())
+        plan = self._within_selection(plan, request)
+        self._send(translated_report(plan))
         try:
             plan.run(picture, Box(*request["box"]), deliver=self._send_values)
         except MemoryError:
@@ -166,13 +171,23 @@ class Bridge:
     def _plan(self, request: Message, watch: _Watch | None = None) -> tuple[Picture, Plan]:
         options, point = request["options"], request["point"]
         picture = self._picture(request["layer"], options["linear"])
-        settings = _settings(options, kernel_of_point(picture.cropped(Box(*point))) if point else None)
+        settings = _settings(options, kernel_of_lamp(picture.cropped(Box(*point))) if point else None)
         estimate = self._measured(request, settings, watch)
         if 0 < (rank := request.get("rival", 0)) <= len(estimate.rivals):
             estimate = estimate.rivals[rank - 1]
-        if estimate.confined and request["limit"]:  # A round selection is wider than the region inside it.
-            estimate = replace(estimate, confined=Box(*request["limit"]))
         return picture, make_plan(estimate, settings)
+
+    def _within_selection(self, plan: Plan, request: Message) -> Plan:
+        """A thing that moved by itself fills the selection, and not just the region that was measured."""
+        if not (plan.passes and plan.used.confined and request["limit"]):
+            return plan
+        limit = Box(*request["limit"])
+        self._send({"wants": limit})
+        mask = self._receive([limit.height, limit.width], "u1")
+        # As far as the outline that GIMP draws round a feathered selection.
+        cover = mask > mask.max() // 2
+        found = replace(plan.estimate, confined=limit, cover=None if cover.all() else cover)
+        return replace(plan, estimate=found)
 
     def _watch_for(self, request: Message) -> _Watch:
         picture = self._picture(request["layer"], request["options"]["linear"])

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
+_BETWEEN_CLAUSES = re.compile(r"([,;] | ?\(|\)| (?=at \d+%))")
 _catalogue = gettext.NullTranslations()
 _decimal_mark = "."
 
@@ -38,5 +39,13 @@ def tr_numbered(text: str) -> str:
     return tr(without_numbers(text)).format(*numbers)
 
 
-def number(value: float, style: str = ".1f") -> str:
-    return format(value, style).replace(".", _decimal_mark)
+def clauses(text: str) -> list[str]:
+    """What `tr_clauses` looks up."""
+    return [without_numbers(clause) for clause in _BETWEEN_CLAUSES.split(text)[::2] if clause]
+
+
+def tr_clauses(text: str) -> str:
+    """For words that were put together from parts, such as a plan's summary."""
+    parts = _BETWEEN_CLAUSES.split(text)
+    parts[::2] = map(tr_numbered, parts[::2])
+    return "".join(parts)

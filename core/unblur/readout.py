@@ -6,9 +6,16 @@ from typing import Any
 import numpy as np
 
 from .arrays import Array
+from .language import tr_clauses, tr_numbered
 from .planning.plan import Plan
 
 _RULE = 90  # the level of the lines between a grid's kernels
+
+
+def translated_report(plan: Plan) -> dict[str, Any]:
+    report = plan.report()
+    words = {key: tr_clauses(report[key]) for key in ("summary", "details", "action")}
+    return report | words | {"warnings": list(map(tr_numbered, report["warnings"]))}
 
 
 def readout(plan: Plan) -> dict[str, Any]:
@@ -16,7 +23,7 @@ def readout(plan: Plan) -> dict[str, Any]:
     settings, blur, found = plan.settings, plan.blur, plan.estimate.blur
     given = settings.kernel is not None
     is_comparable = found and blur and bool(found.length) == bool(blur.length)
-    return plan.report() | {
+    return translated_report(plan) | {
         "curves": plan.curves(),
         "kernel": _kernel_picture(plan.kernels()) if blur and not blur.is_round else None,
         "kernel_given": given,

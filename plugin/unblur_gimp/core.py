@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterable
+from itertools import chain
 from typing import IO, Any
 
 from .errors import Cancelled, Failure
@@ -70,20 +71,21 @@ class Core:
         request: Message,
         payload: Iterable[bytes] = (),
         progress: Callable[[float, str], None] | None = None,
+        selection: Callable[[tuple[int, int, int, int]], Iterable[bytes]] | None = None,
     ) -> Message:
-        """Send a request and wait for its reply. The reply's bytes, if any, must then be `read`."""
+        """Send a request and wait for its reply. The reply's bytes, if any, must then be `read`.
+
+        `selection` gives that over a box, if the core wants it.
+        """
         if not self._greeted:
             self._greet()
+        self._write(chain([json.dumps(request).encode() + b"\n"], payload))
         try:
-            self._requests.write(json.dumps(request).encode() + b"\n")
-            for part in payload:
-                self._requests.write(part)
-            self._requests.flush()
-        except (OSError, ValueError) as error:
-            raise self._death() from error
-        try:
-            while "progress" in (reply := self._receive()):
-                if progress:
+            while {"progress", "wants"} & (reply := self._receive()).keys():
+                if "wants" in reply:
+                    assert selection
+                    self._write(selection(reply["wants"]))
+                elif progress:
                     progress(reply["progress"], reply["words"])
         except Cancelled:
             self._hang_up()
@@ -97,6 +99,14 @@ class Core:
         if len(data) != size:
             raise self._death()
         return data
+
+    def _write(self, parts: Iterable[bytes]) -> None:
+        try:
+            for part in parts:
+                self._requests.write(part)
+            self._requests.flush()
+        except (OSError, ValueError) as error:
+            raise self._death() from error
 
     def _hang_up(self) -> None:
         """Let the core clear its files away when it next speaks. On Windows `stop` gives it no chance."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import NamedTuple
 
 from gi.repository import Gimp
@@ -12,7 +13,7 @@ from .errors import Failure
 from .filters import append_filters, mask_with_selection
 from .language import tr
 from .scope import NO_PICKS, Picks, Scope, scope_of
-from .selection import selection_kept
+from .selection import read_selection, selection_kept
 
 
 class _Result(NamedTuple):
@@ -45,6 +46,7 @@ def restore_drawables(
             report = core.ask(
                 scope.request | {"do": "filters" if as_filters else "restore", "box": scope.box},
                 progress=progress,
+                selection=partial(read_selection, drawable),
             )
             # A filter's own mask would act once for each filter, and comes back changed from an XCF.
             copied = options["new-layer"] or (as_filters and scope.masked)

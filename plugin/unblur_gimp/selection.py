@@ -6,7 +6,7 @@ from functools import cache
 
 from gi.repository import Gegl, Gimp
 
-from .drawables import Box, read_box
+from .drawables import Box, read_box, read_strips
 
 _CELLS = 96
 _LEAST_SIDE = 48  # for a measurement to go by
@@ -27,6 +27,11 @@ def selection_buffer(drawable: Gimp.Drawable) -> Gegl.Buffer:
     _, left, top = drawable.get_offsets()
     source = drawable.get_image().get_selection().get_buffer()
     return Gegl.Buffer(source=source, shift_x=left, shift_y=top, x=-left, y=-top)
+
+
+def read_selection(drawable: Gimp.Drawable, box: Box) -> Iterator[bytes]:
+    """A byte for each pixel. GIMP is not called until the first strip is taken."""
+    yield from read_strips(selection_buffer(drawable), box, "Y u8")
 
 
 @cache

@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..language import tr
+from ..language import tr, tr_clauses
 from ..options import Settings
 from ..report.folder import FolderReport
-from .batch import passed_over, run_tasks, with_same_blur
-from .outcome import PASSED_OVER, Outcome
+from .batch import passed_over, run_tasks, summary, with_same_blur
+from .outcome import Outcome
 from .pages import Job
 from .tasks import many_tasks
 
@@ -56,27 +56,8 @@ def restore_folder(
     remarks = [f"{name}: {remark}" for outcome in outcomes for name, remark in outcome.remarks()]
     return {
         **{status: sum(one.status == status for one in outcomes) for status in ("restored", "skipped")},
-        "summary": _summary(outcomes),
+        "summary": tr_clauses(summary(Counter(outcome.counted_as for outcome in outcomes))),
         "errors": [f"{outcome.task.source}: {outcome.error}" for outcome in outcomes if outcome.error],
         "remarks": remarks + passed_over(outcomes),
         "report": page and str(page),
     }
-
-
-def _summary(outcomes: list[Outcome]) -> str:
-    """Such as "18 restored, 2 sharp already, 1 failed". Of a file that was written, each page counts."""
-    counts: Counter[str] = Counter()
-    for outcome in outcomes:
-        pages = zip(outcome.plans, outcome.exemptions, strict=True)
-        counts.update(["exempt" if reason else plan.outcome for plan, reason in pages] or [outcome.status])
-    words = {
-        "restored": tr("{count} restored"),
-        "slight": tr("{count} changed slightly"),
-        "sharp": tr("{count} sharp already"),
-        "declined": tr("{count} blurred beyond help"),
-        "exempt": tr("{count} not measured"),
-        "skipped": tr("{count} skipped"),
-        "failed": tr("{count} failed"),
-        PASSED_OVER: tr("{count} passed over"),
-    }
-    return ", ".join(text.format(count=counts[kind]) for kind, text in words.items() if counts[kind])

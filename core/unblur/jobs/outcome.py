@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import UnblurError
+from ..language import tr_numbered
 from ..planning.plan import Plan
 from ..report.glimpse import Glimpse
 from .names import printable
@@ -59,7 +60,7 @@ class Outcome:
     def remarks(self) -> Iterator[tuple[str, str]]:
         """Each note and warning, with the name of its page."""
         for name, plan, notes in zip(self.page_names(), self.plans, self.notes, strict=True):
-            yield from ((name, printable(remark)) for remark in (*notes, *plan.warnings))
+            yield from ((name, printable(remark)) for remark in (*notes, *map(tr_numbered, plan.warnings)))
 
     def report(self) -> dict[str, Any]:
         """JSON values. The leading page's figures stand at the top, and every page's under `pages`."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..jobs.names import identity, printable
 from ..jobs.outcome import Outcome
 from ..jobs.tasks import Task
-from ..language import tr
+from ..language import tr, tr_clauses, tr_numbered
 from .glimpse import Glimpse
 
 _DOUBTFUL = 2
@@ -48,16 +48,16 @@ def entries_of(outcome: Outcome, name: str) -> Iterator[Entry]:
         else:
             size = (plan.blur_range or [plan.blur_size or 0])[-1]
             confidence = plan.estimate.confidence if plan.blur and plan.blur is plan.estimate.blur else None
-            summary = f"{plan.summary}; {plan.action}." if outcome.task.target else f"{plan.summary}."
+            summary = f"{plan.summary}; {plan.action}" if outcome.task.target else plan.summary
             yield Entry(
                 key,
                 name,
                 page,
                 plan.outcome,
-                summary,
+                f"{tr_clauses(summary)}.",
                 size,
                 confidence,
-                plan.warnings,
+                tuple(map(tr_numbered, plan.warnings)),
                 notes,
                 glimpse=glimpse,
             )

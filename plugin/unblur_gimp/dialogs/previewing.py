@@ -1,6 +1,6 @@
 """Keep the preview up to date: send the core the picture once, and then each change."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from gi.repository import Gegl, Gimp, GLib
@@ -10,7 +10,7 @@ from ..drawables import Box, format_name, load_request, overlap, read_strips, wh
 from ..errors import Failure
 from ..language import tr
 from ..scope import Scope, search_of
-from ..selection import selected_box, selection_buffer
+from ..selection import read_selection, selected_box, selection_buffer
 from .activity import Activity
 from .background import Background, Step, from_main_thread
 from .canvas import Patch
@@ -111,19 +111,24 @@ class Previewing:
 
         def work() -> None:
             request = scope.request | {"do": "preview", "box": box, "masked": masked, "patience": _PATIENCE}
-            if report := self._watch(self._core.ask(request, mask), search_of(request)):
+            if report := self._watch(self._ask(request, mask), search_of(request)):
                 self._background.report(self._listeners.on_report, report)
                 self._fetch(box)
                 self._fetch_rivals(scope, box, report["rivals"])
 
         return work
 
+    def _ask(self, request: Message, payload: Iterable[bytes] = ()) -> Message:
+        return self._core.ask(
+            request, payload, selection=lambda box: from_main_thread(read_selection(self._drawable, box))
+        )
+
     def _watch(self, reply: Message, search: object) -> Message | None:
         """Follow a search to its report. It is broken off once the settings call for another."""
         while "measured" in reply:
             draft = reply["best"] and self._patch(reply["box"])
             GLib.idle_add(self._show_search, search, reply, draft)
-            reply = self._core.ask({"more": self._is_wanted(search)})
+            reply = self._ask({"more": self._is_wanted(search)})
         return None if "rows" in reply else reply
 
     def _is_wanted(self, search: object) -> bool:
@@ -151,7 +156,7 @@ class Previewing:
             if self._background.outdated:
                 return
             request = scope.request | {"do": "rival", "rival": rank, "box": box, "size": THUMBNAIL_SIZE}
-            reply = self._core.ask(request)
+            reply = self._ask(request)
             GLib.idle_add(self._show_rival, search, rank, rank == count, reply, self._patch(reply["box"]))
 
     def _patch(self, box: Box) -> Patch:
