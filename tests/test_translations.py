@@ -7,6 +7,7 @@ import re
 import pytest
 
 from docs.update_translations import LOCALE, read, template
+from unblur import language
 from unblur.options import OPTIONS
 
 CATALOGUES = sorted(LOCALE.glob("*/LC_MESSAGES/unblur.po"))
@@ -28,6 +29,18 @@ def test_a_catalogue_is_compiled_and_keeps_the_placeholders(path):
             assert built.gettext(message.id) == message.string
             fields = [sorted(re.findall(r"{[^}]*}", text)) for text in (message.id, message.string)]
             assert fields[0] == fields[1], message.id
+
+
+def test_a_plans_words_are_translated_clause_by_clause():
+    words = "Soft, blur size 7.5 px (from the edge); Unsharp Mask (radius 1.20, amount 0.50) at 80% strength"
+    assert language.tr_clauses(words) == words
+    language.speak(str(LOCALE / "de/LC_MESSAGES/unblur.mo"), ",")
+    try:
+        assert language.tr_clauses(words) == (
+            "Weich, Unschärfe 7,5 px (aus der Kante); Unscharfmaske (Radius 1,20, Menge 0,50) mit 80 % Stärke"
+        )
+    finally:
+        language.speak(None, ".")
 
 
 def test_a_tooltip_names_only_choices_that_its_list_has():

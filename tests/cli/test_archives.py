@@ -61,14 +61,19 @@ def test_a_name_that_only_looks_odd_is_the_users(start, number):
 
 @pytest.mark.parametrize("name", ["a.png", "a.tif", "a.pdf"])
 @pytest.mark.parametrize(
-    "arguments", [IN_PLACE, ("in", "-o", "out", *GIVEN), ("in", "-o", "out", "--strength", 0)]
+    ("arguments", "summary"),
+    [
+        (IN_PLACE, "1 restored"),
+        (("in", "-o", "out", *GIVEN), "1 restored"),
+        (("in", "-o", "out", "--strength", 0), "1 left unchanged"),
+    ],
 )
-def test_a_result_takes_its_sources_date_when_asked(unblur_cli, name, arguments):
+def test_a_result_takes_its_sources_date_when_asked(unblur_cli, name, arguments, summary):
     for keep in (False, True):
         shutil.rmtree("out", ignore_errors=True)
         os.utime(put(f"in/{name}"), ns=(LONG_AGO, LONG_AGO))
         date = Path("in", name).stat().st_mtime_ns
-        assert "1 restored" in unblur_cli(*arguments, *["--keep-dates"] * keep).err
+        assert summary in unblur_cli(*arguments, *["--keep-dates"] * keep).err
         assert (Path(arguments[2], name).stat().st_mtime_ns == date) == keep
 
 

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image, PngImagePlugin
 
 import unblur
-from tests.pictures.scanner import page
+from tests.pictures.scanner import page, psnr
 from tests.users import not_on_windows
 
 SIGMAS = {"a.png": 1.0, "Seite ü 2.TIF": 1.5, "c.bmp": 2.5}
@@ -47,9 +47,21 @@ def test_the_same_blur_for_all_survives_a_resumed_run(unblur_cli):
     median = unblur.estimate(page(1.5)).size
     lines = unblur_cli("in", "-o", "out", "--same-blur", "--json").out.splitlines()
     assert [json.loads(line)["blur_size"] for line in lines] == [median] * 3
-    Path("out/c.bmp").unlink()
-    unblur_cli("in", "-o", "out", "--same-blur")
-    assert np.array_equal(Image.open("out/c.bmp"), unblur.restore(page(2.5), blur_size=median))
+    first = Path("out/c.bmp").rename("first.bmp")
+    resumed = unblur_cli("in", "-o", "out", "--same-blur", "--json").out.splitlines()
+    assert [line["blur_size"] for line in map(json.loads, resumed) if line["status"] == "restored"] == [
+        median
+    ]
+    assert np.array_equal(Image.open("out/c.bmp"), Image.open(first))
+    # A borrowed blur is guarded place by place, and a given one is not.
+    assert psnr(np.array(Image.open(first)), unblur.restore(page(2.5), blur_size=median)) > 40
+
+
+def test_the_summary_counts_files_by_what_was_done(unblur_cli):
+    Image.fromarray(page(0.1)).save("in/sharp.png")
+    Image.new("L", (99, 99), 200).save("in/blank.png")
+    assert "3 restored, 1 sharp already, 1 left unchanged" in unblur_cli("in", "-o", "out").err
+    assert "3 sharpened slightly" in unblur_cli("in", "-o", "faint", "--strength", 0.02).err
 
 
 def test_a_bad_file_does_not_stop_the_rest(unblur_cli):

@@ -50,6 +50,12 @@ def test_an_estimate_previews_each_page_and_writes_nothing_else(unblur_cli, tmp_
     assert {path.name for path in tmp_path.iterdir()} == {"two.tif", "r.html"}
 
 
+def test_a_page_with_nothing_to_measure_is_not_called_sharp(unblur_cli):
+    Image.new("L", (99, 99), 200).save("blank.png")
+    unblur_cli("blank.png", "--estimate", "--report", "r.html")
+    assert [(entry.outcome, "No evidence" in entry.summary) for entry in entries()] == [("exempt", True)]
+
+
 @pytest.mark.usefixtures("folder")
 def test_a_stopped_run_leaves_a_report_that_the_next_completes(unblur_cli, monkeypatch):
     def stop(*_):

@@ -54,7 +54,10 @@ class Dialog:
         try:
             return wait_for(lambda: find(picture, self.look(), tolerance), "the expected preview")
         finally:
-            Image.fromarray(self.look()).save(self._folder / "dialog.png", compress_level=1)
+            self.keep("dialog.png")
+
+    def keep(self, name):
+        Image.fromarray(self.look()).save(self._folder / name, compress_level=1)
 
     def is_blank(self, part):
         return np.ptp(self.look()[part][..., 0]) == 0

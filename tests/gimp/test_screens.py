@@ -4,7 +4,6 @@ import shutil
 
 import numpy as np
 import pytest
-from PIL import Image
 
 import unblur
 from tests.gimp.dialog import SIDE, TABS, Dialog
@@ -46,7 +45,8 @@ def test_in_german_at_twice_the_scale(german, tmp_path):
         dialog.open(page(), shape="measured", blur_size=7.5)
         dialog.says(r"Unblur misst \d+,\d", side)
         assert "Weitere Einstellungen" in dialog.words(side)
-        Image.fromarray(dialog.look()).save(tmp_path / "dialog.png")
+        dialog.says(r"Weich, Unsch\w+ 7,5 px", side)
+        dialog.keep("dialog.png")
         *_, width, height = screen.bounds(dialog.window)
         assert (width <= 1920, height <= 1080 - 60) == (True, True)
         assert dialog.close("alt+o") == "success"

@@ -8,6 +8,7 @@ import unblur
 from tests.gimp.dialog import KERNEL, NOTES
 from tests.gimp.harness import wait_for
 from tests.pictures.scanner import disc, gain, page, scan, scene
+from unblur_lab.optics import shake
 
 LIGHT = scene(side=256)
 STREAK = np.eye(9)[::-1] / 9
@@ -43,17 +44,23 @@ def test_the_estimate_returns_the_angle_and_the_shape(gimp):
     assert (angle, shape) == (pytest.approx(45, abs=8), "motion")
 
 
-def test_a_round_selection_of_a_thing_that_moved_is_restored_to_its_rim(gimp):
+def test_a_round_selection_of_a_thing_that_moved_is_restored_to_its_rim(dialog, desktop):
     light = scene(side=500)
     radius = np.hypot(*(np.indices((500, 500)) - 249.5))
     picture = np.where(radius[..., None] < 170, scan(light, STREAK), scan(light, 0.1))
     selecting = "image.select_ellipse(Gimp.ChannelOps.REPLACE, 80, 80, 340, 340)"
-    gimp.do(
+    desktop.do(
         f"image, layer = new_image(picture); {selecting}; unblur(layer, selection='both')", picture=picture
     )
-    beside_the_square = np.s_[215:285, 380:405]
-    assert gain(*(one[beside_the_square] for one in (gimp.pixels(), picture, light))) > 2
-    assert np.array_equal(gimp.pixels()[radius > 172], picture[radius > 172])
+    result = desktop.pixels()
+    # Where the sharp surroundings echo, the rim gains about 2 dB.
+    beside_the_square, rim = np.s_[215:285, 380:405], (radius > 150) & (radius < 169)
+    for part in (beside_the_square, rim):
+        assert gain(result[part], picture[part], light[part]) > 6
+    assert np.array_equal(result[radius > 172], picture[radius > 172])
+
+    dialog.open(picture, selecting, selection="both")
+    dialog.shows(result[210:290, 88:412], tolerance=1)
 
 
 def test_a_kernel_from_a_file_or_from_a_selected_point(gimp, tmp_path):
@@ -68,6 +75,24 @@ def test_a_kernel_from_a_file_or_from_a_selected_point(gimp, tmp_path):
     assert np.array_equal(gimp.pixels(), unblur.restore(picture, kernel=STREAK))
     gimp.do(f"image, layer = new_image(picture); {selecting}; unblur(layer, selection='point')")
     assert gain(gimp.pixels()[70:], picture[70:], light[70:]) > 4
+
+
+def test_a_lamp_is_read_in_the_channels_that_are_not_burnt_out(gimp):
+    light, selecting = with_a_point()
+    kernel = shake(np.random.default_rng(1), 13)
+
+    def run(lamp):
+        light[30, 30] = lamp
+        picture = scan(light, kernel)
+        gimp.do(f"image, layer = new_image(picture); {selecting}", picture=picture)
+        return picture, gimp.get("unblur(layer, selection='point')")
+
+    picture, (status, *_) = run((900, 300, 8))
+    assert status == "success"
+    assert gain(gimp.pixels()[70:], picture[70:], light[70:]) > 8  # 4 with all channels
+    picture, (status, message) = run(900)
+    assert (status, "burnt out" in message) == ("execution-error", True)
+    assert np.array_equal(gimp.pixels(), picture)
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ DONE = {
     "slight": "sharpened slightly",
     "declined": "declined",
     "sharp": "sharp already",
+    None: "left unchanged",  # at no strength, or with nothing to measure
 }
 _NOT_MEASURED = "Not measured"
 
@@ -49,8 +50,10 @@ class Outcome:
     @property
     def counted_as(self) -> str:
         """The status, but for a file that was written, the most that was done to any page."""
-        done = {plan.outcome for plan in self.plans} if self.status == "restored" else set()
-        return next((words for outcome, words in DONE.items() if outcome in done), self.status)
+        if self.status != "restored":
+            return self.status
+        done = {plan.outcome for plan in self.plans if plan.blur and plan.settings.strength}
+        return next(words for outcome, words in DONE.items() if outcome in done or not outcome)
 
     def summaries(self) -> list[str]:
         """What was found on each page."""

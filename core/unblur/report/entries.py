@@ -18,7 +18,7 @@ class Entry(NamedTuple):
     key: str  # of the file, by which a later run knows it
     file: str
     page: int | None  # where the file has several
-    outcome: str  # a plan's, or failed, skipped or exempt
+    outcome: str  # a plan's, or failed, skipped, or exempt where nothing was measured
     summary: str
     size: float = 0  # the widest R
     confidence: float | None = None
@@ -53,7 +53,7 @@ def entries_of(outcome: Outcome, name: str) -> Iterator[Entry]:
                 key,
                 name,
                 page,
-                plan.outcome,
+                plan.outcome if plan.blur else "exempt",
                 f"{tr_clauses(summary)}.",
                 size,
                 confidence,
