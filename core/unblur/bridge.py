@@ -130,7 +130,7 @@ class Bridge:
         box = most_detailed(picture.cropped(area), *request["size"])
         box = box._replace(x=area.x + box.x, y=area.y + box.y)
         values = self._within_selection(plan, request).run(picture, box)
-        self._send({"summary": tr_clauses(plan.summary), "box": box})
+        self._send({"summary": tr_clauses(plan.summary) if plan.passes else tr("Unchanged"), "box": box})
         self._send_values(values)
 
     def do_filters(self, request: Message) -> None:

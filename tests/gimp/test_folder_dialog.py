@@ -86,7 +86,8 @@ def test_a_report_is_written_and_offered(desktop, screen, browser, source, tmp_p
     notice.says("1 restored, 1 sharp already", np.s_[:, :])
     assert notice.close("alt+o") == "success"
     report = tmp_path / "out/unblur-report.html"
-    assert wait_for(lambda: browser.read_text().strip(), "the browser") == report.as_uri()
+    # GLib hands a local file to the browser by its path.
+    assert wait_for(lambda: browser.read_text().strip(), "the browser") in (str(report), report.as_uri())
     assert [entry.file for entry in read_html(report)[1]] == ["soft.png", "sharp.png"]
 
 

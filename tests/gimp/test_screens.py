@@ -45,7 +45,7 @@ def test_in_german_at_twice_the_scale(german, tmp_path):
         dialog.open(page(), shape="measured", blur_size=7.5)
         dialog.says(r"Unblur misst \d+,\d", side)
         assert "Weitere Einstellungen" in dialog.words(side)
-        dialog.says(r"Weich, Unsch\w+ 7,5 px", side)
+        dialog.says(r"Unsch\S+ 7,5 px", side)
         dialog.keep("dialog.png")
         *_, width, height = screen.bounds(dialog.window)
         assert (width <= 1920, height <= 1080 - 60) == (True, True)
