@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 # The (down, across) frequencies of a halftone screen.
 Peaks = tuple[tuple[float, float], ...]
+# Noise goes as a power of the stored value plus this.
+NOISE_TOE = 0.1
 
 
 @dataclass(frozen=True)
@@ -12,7 +14,7 @@ class Grain:
     """The defaults suit a clean page."""
 
     levels: float = 0.5  # in one channel, in 8-bit levels
-    growth: float = 0.0  # `levels` goes as (stored value + 0.1) to this power
+    growth: float = 0.0  # `levels` goes as (stored value + NOISE_TOE) to this power
     value: float = 0.7  # the stored value, with white at 1, at which `levels` holds
     boosted: float = 0.002  # in the lightness of grey, at the frequencies that a correction boosts
     total_light: float = math.inf  # `levels` in light, where that is known

@@ -24,13 +24,13 @@ class _Style(NamedTuple):
     haze: float  # the share of its peak below which it is cut off
 
 
-_SEARCH = _Style(0, 0.006, 0.05)
+_SEARCH = {False: _Style(0, 0.006, 0.05), True: _Style(0, 0.05, 0.1)}
 _POLISH = {False: _Style(0, 0.002, 0.04), True: _Style(0.8, 0.003, 0.05)}
 
 
 def sought_kernel(window: Window, reach: int, paper: float, guess: Array | None = None) -> Array:
     """A kernel of about this reach at most. Dense type needs a `paper` weight."""
-    style = _Style(paper, 0.05, 0.1) if paper else _SEARCH
+    style = _SEARCH[bool(paper)]._replace(paper=paper)
     levels = max(math.ceil(2 * math.log2(reach / 4)), 0)
     kernel = np.outer([1, 2, 1], [1, 2, 1]) / 16
     if guess is not None:

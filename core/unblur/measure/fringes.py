@@ -19,6 +19,10 @@ _ALIKE = 0.85
 _OUTER = 0.4
 # Less than this cannot be seen, and more is no lens's doing. In pixels, and pixels squared.
 _SHIFTS, _SPREADS = (0.25, 8.0), (0.4, 3.0)
+# The highest frequency to go by: times σ, and at most.
+_HIGHEST = (0.2, 0.12)
+# This share of the patches, and each quarter of the picture, must show these shares of the median.
+_MOST_PATCHES, _IN_A_PATCH, _IN_A_QUARTER = 0.7, 0.25, 0.3
 
 
 def read_fringes(
@@ -33,7 +37,7 @@ def read_fringes(
     down, across = frequencies(light.shape)
     frequency = across + 1j * down[:, None]
     # These stand well out of the noise, and JPEG keeps their colour.
-    highest = min(0.2 / sigma, 0.12)
+    highest = min(_HIGHEST[0] / sigma, _HIGHEST[1])
     band = (np.abs(frequency) < highest) & (np.abs(frequency) > highest / 3)
     red, green, blue = (transform(light[:, channel].clip(0, 4))[:, band] for channel in range(3))
     binning = boxes[0].width / light.shape[3]
@@ -74,7 +78,7 @@ def _fringe(channel: Array, green: Array, frequency: Array, places: Array) -> Fr
 def _agreed(values: Array, places: Array, least: float, most: float) -> float:
     """The median, if it holds in most patches, and all round the picture."""
     median, quarters = float(np.median(values)), 2 * (places.real > 0) + (places.imag > 0)
-    if abs(median) < least or np.mean(values / median > 0.25) < 0.7:
+    if abs(median) < least or np.mean(values / median > _IN_A_PATCH) < _MOST_PATCHES:
         return 0.0
     parts = [np.median(values[quarters == quarter]) / median for quarter in set(quarters.tolist())]
-    return min(max(median, -most), most) if len(parts) > 2 and min(parts) > 0.3 else 0.0
+    return min(max(median, -most), most) if len(parts) > 2 and min(parts) > _IN_A_QUARTER else 0.0

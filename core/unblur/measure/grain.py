@@ -19,6 +19,8 @@ _LIKELY_SCREEN = 0.3
 # With more of the detail than this in colour alone, each channel is restored by itself.
 # The fusion network knows no inks, so for those less is enough.
 _COLOURFUL = (0.4, 0.1)
+# One channel holds at least this many times the boosted noise of grey, and of the noise that was read.
+_OF_GREY, _OF_LEVELS = 1.8, 1.3
 
 
 def read_screen(first: Survey) -> Peaks:
@@ -36,14 +38,13 @@ def read_grain(picture: Picture, values: Array, first: Survey, last: Survey, ton
         np.ptp(picture.curve.to_values(tone.black + (tone.white - tone.black) * either_side))
     )
     colourful = _share_of_colour(detailed) > _COLOURFUL[picture.colours > 3]
-    # One channel holds more noise than grey does.
     boosted = last.reading.boosted * last.binning
     growth, value = noise_growth(values)
     return Grain(
         levels=first.reading.levels * stored,
         growth=growth,
         value=value,
-        boosted=(max(1.8 * boosted, 1.3 * first.reading.levels) if colourful else boosted) / 255,
+        boosted=(max(_OF_GREY * boosted, _OF_LEVELS * first.reading.levels) if colourful else boosted) / 255,
         total_light=first.reading.levels * float(np.ptp(either_side)) * (tone.white - tone.black),
         brightness=brightness,
         colourful=colourful,

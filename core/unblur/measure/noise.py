@@ -3,12 +3,21 @@
 import numpy as np
 
 from ..arrays import Array, clipped
+from ..grain import NOISE_TOE
 
 _BLOCK = 8
 _BRIGHTNESS_GROUPS = 8
 _CALMEST = 30  # per cent of the blocks
 # On white noise, that percentile of the blocks' deviations is this share of the true deviation.
 _CALMEST_SHARE = 0.88
+# Detail stands out of the noise this many times. In one channel alone it counts by the second.
+_STANDS_OUT, _IN_COLOUR = 1.6, 0.6
+# Keeps the logarithm of no noise finite, in levels.
+_LEAST_NOISE = 0.05
+# Draws the noise's growth towards 0, and bounds it.
+_EVEN_NOISE, _STEEPEST = 0.03, 1.2
+# A block with more of its pixels clipped than this hides the noise.
+_MOST_CLIPPED = 0.1
 
 
 def blocks(planes: Array, side: int = _BLOCK) -> Array:
@@ -35,32 +44,33 @@ def holds_detail(values: Array, noise: float) -> bool:
     means = 255 * blocks(values, 4)
     down, across = (np.vander(np.linspace(-1, 1, length), 3) for length in means.shape[2:])
     left = means - down @ np.linalg.pinv(down) @ means @ across @ np.linalg.pinv(across)
-    rounding = min(1, 0.1 * np.ptp(means, (0, 2, 3)).max())
-    return bool(max(np.abs(left.mean(1)).max(), 0.6 * np.abs(left).max()) > 1.6 * noise + rounding)
+    rounding = min(1, np.ptp(means, (0, 2, 3)).max() / 10)
+    return bool(
+        max(np.abs(left.mean(1)).max(), _IN_COLOUR * np.abs(left).max()) > _STANDS_OUT * noise + rounding
+    )
 
 
 def noise_growth(values: Array) -> tuple[float, float]:
-    """The power of (value + 0.1) that the noise goes as, and the value of the usual block."""
+    """The power of (value + NOISE_TOE) that the noise goes as, and the value of the usual block."""
     deviation, value, slope = _block_noise(values)
     # Edges have fine detail too, but far more slope than noise has.
     steepness = slope / (deviation + 1e-4)
     calm = steepness <= max(np.percentile(steepness, 20), 3)
     deviation, value = deviation[calm], value[calm]
-    brightness = np.log(np.abs(value) + 0.1)
+    brightness = np.log(np.abs(value) + NOISE_TOE)
     groups = np.array_split(np.argsort(brightness, kind="stable"), min(_BRIGHTNESS_GROUPS, len(value)))
     across = np.array([brightness[group].mean() for group in groups]) - brightness.mean()
-    level = np.log([_calm_level(deviation[group]) + 0.05 for group in groups])
+    level = np.log([_calm_level(deviation[group]) + _LEAST_NOISE for group in groups])
     # A picture of one brightness tells nothing, and is drawn to even noise.
-    growth = across @ level / (across @ across + 0.03)
-    return float(np.clip(growth, -1.2, 1.2)), float(np.exp(brightness.mean()) - 0.1)
+    growth = across @ level / (across @ across + _EVEN_NOISE)
+    return float(np.clip(growth, -_STEEPEST, _STEEPEST)), float(np.exp(brightness.mean()) - NOISE_TOE)
 
 
 def _block_noise(values: Array) -> tuple[Array, Array, Array]:
     """Each block's finest deviation, its mean value and its slope."""
     finest = np.diff(np.diff(values, 2, axis=-1), 2, axis=-2) / 6
     inner = values[..., 1:-1, 1:-1]
-    # Clipping hides the noise.
-    used = blocks(clipped(inner)) < 0.1
+    used = blocks(clipped(inner)) < _MOST_CLIPPED
     used |= used.sum() < 8
     slope = np.abs(values[..., 2:, 1:-1] - values[..., :-2, 1:-1]) + np.abs(
         values[..., 1:-1, 2:] - values[..., 1:-1, :-2]

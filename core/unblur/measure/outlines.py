@@ -16,6 +16,8 @@ _NOISE_PRICE, _MOST_PRICE = 3.0, 6e-3
 _KNOWN = 0.9
 # On paper, what is lighter than this, in the scaled planes, is drawn to the paper.
 _FAINTEST_MARK = 0.5
+# A mark's threshold, relative to a slope's.
+_MARK = 1.5
 
 
 class Window(NamedTuple):
@@ -66,7 +68,7 @@ class Outlines:
             slopes *= np.square(slopes[0]) + np.square(slopes[1]) > price / pull
             wanted = np.roll(slopes[0], 1, 1) - slopes[0] + np.roll(slopes[1], 1, 2) - slopes[1]
             if self._paper:
-                wanted += self._paper * sharp * (sharp < -min(1.5 * (price / pull) ** 0.5, _FAINTEST_MARK))
+                wanted += self._paper * sharp * (sharp < -min(_MARK * (price / pull) ** 0.5, _FAINTEST_MARK))
             spectrum = forward(wanted)
             spectrum *= pull
             spectrum += anchored

@@ -6,16 +6,24 @@ from ..arrays import Array
 
 # Paper varies by less than this share of its marks' contrast.
 _EVEN = 0.22
+# This share of the patches show the same paper, or the same dark ground on a negative.
+_ON_PAPER, _ON_A_NEGATIVE = 0.62, 0.85
+# On paper the median is no further than this share of the contrast below the middle.
+_DARKEST_MEDIAN = 0.22
+# The same paper differs by no more than these logarithms, in hue and in shade.
+_HUE, _SHADE = 0.16, 0.65
+_NEARLY_BLACK = 0.01
 
 
 def is_page(light: Array) -> bool:
     """Whether most of the N×C×H×W patches show the same paper with darker marks, or a negative of that."""
-    sparse = np.abs(light[..., ::4, ::4]).reshape(*light.shape[:2], -1) + 0.01
+    sparse = np.abs(light[..., ::4, ::4]).reshape(*light.shape[:2], -1) + _NEARLY_BLACK
     dark, pale = (_share_alike(np.log(part)) for part in np.percentile(sparse, (12, 88), axis=2))
     darkest, middle, lightest = np.percentile(sparse.mean(1), (2, 50, 98), axis=1)
     marked = np.average(middle - (darkest + lightest) / 2, weights=lightest - darkest + 1e-9)
     # Photographs are mostly dark too, so the ground of a negative must be very even.
-    is_alike = pale > 0.62 and bool(marked > -0.22 * np.mean(lightest - darkest) or dark > 0.85)
+    is_pale = marked > -_DARKEST_MEDIAN * np.mean(lightest - darkest)
+    is_alike = pale > _ON_PAPER and bool(is_pale or dark > _ON_A_NEGATIVE)
     return is_alike and any(_shows_bare_ground(sign * np.log(sparse.mean(1))) for sign in (1, -1))
 
 
@@ -30,5 +38,5 @@ def _share_alike(log_colours: Array) -> float:
     level = log_colours.mean(1)
     hue = log_colours - level[:, None]
     return float(
-        np.mean((np.abs(hue - np.median(hue, 0)).max(1) < 0.16) & (level > np.percentile(level, 85) - 0.65))
+        np.mean((np.abs(hue - np.median(hue, 0)).max(1) < _HUE) & (level > np.percentile(level, 85) - _SHADE))
     )

@@ -16,6 +16,12 @@ _GRID_SIDE = 64
 _NEAR = 6  # samples
 _DARK = 0.03
 _ON_A_HOLE = -2.0
+# Shares of the most opacity below which a pixel is hidden, and of a patch or the picture that may be.
+_FAINT, _HOLES_IN_A_PATCH, _HOLES = 0.25, 0.01, 0.001
+# Shares of the most detail that one of the best patches has, and that any useful one has.
+_AMONG_THE_BEST, _USEFUL = 0.25, 0.15
+_STRIDE = 0.75  # of a patch
+_MARGIN_NOISE = 0.1
 
 
 class Overview:
@@ -26,7 +32,7 @@ class Overview:
         lengths = picture.values.shape[:2]
         self._rows, self._columns = (_spread(length - 1, min(length, _THUMBNAIL_SIDE)) for length in lengths)
         light, cover = picture.decode(picture.values[self._rows[:, None], self._columns])
-        self._hidden = np.zeros(light.shape[1:], bool) if cover is None else cover <= 0.25 * cover.max()
+        self._hidden = np.zeros(light.shape[1:], bool) if cover is None else cover <= _FAINT * cover.max()
         self._light = np.where(self._hidden, 0, light)
         self._grey = self._light.mean(0)
 
@@ -58,7 +64,7 @@ class Overview:
         """Up to `count` overlapping squares, the most detailed first."""
         detail, box_at = self._detail_of_boxes(side)
         best = np.argsort(-detail, None, kind="stable")[:count]
-        return [box_at(index) for index in best[detail.flat[best] >= 0.25 * detail.max()]]
+        return [box_at(index) for index in best[detail.flat[best] >= _AMONG_THE_BEST * detail.max()]]
 
     def spread_boxes(self, side: int, cuts: Sequence[float]) -> tuple[list[Box], list[Box]]:
         """The most detailed square in each part of the picture, cut both ways at these shares. Best first.
@@ -81,7 +87,7 @@ class Overview:
         if not self._hidden.any():
             return True
         cover = self.picture.decode(self.picture.cropped(self.best_boxes(side, 1)[0]).values)[1]
-        return cover is None or bool(np.mean(cover == 0) < 0.01)
+        return cover is None or bool(np.mean(cover == 0) < _HOLES_IN_A_PATCH)
 
     def _detail_of_boxes(self, side: int) -> tuple[Array, Callable[[int], Box]]:
         """On a grid of squares. It is negative on borders and holes, if there is enough elsewhere."""
@@ -90,7 +96,7 @@ class Overview:
         tops, lefts = _origins(height, box_height), _origins(width, box_width)
         spans = _spans(self._rows, tops, box_height), _spans(self._columns, lefts, box_width)
         detail = _span_means(self._detail, *spans).clip(0)
-        if self._hidden.mean() > 0.001:
+        if self._hidden.mean() > _HOLES:
             detail = _prefer(detail, _span_means(self._hidden, *spans) == 0, 1, _ON_A_HOLE)
         on_a_border = np.where(detail < 0, detail, -1 / (1 + detail.clip(0)))
         detail = _prefer(detail, _span_means(self._border, *spans) == 0, 4, on_a_border)
@@ -138,7 +144,7 @@ def _spread(last: int, count: int) -> Array:
 
 
 def _origins(length: int, side: int) -> Array:
-    count = min(math.ceil((length - side) / (0.75 * side)) + 1, _GRID_SIDE)
+    count = min(math.ceil((length - side) / (_STRIDE * side)) + 1, _GRID_SIDE)
     return _spread(length - side, count + (count % 2) * ((length - side) % 2))
 
 
@@ -162,13 +168,17 @@ def _border(grey: Array) -> Array:
         departure = np.abs(turned - np.median(turned[0]))
         rim_noise = np.percentile(departure[0], 90)
         # A noiseless fill is followed round a skewed picture; a noisy margin only in whole rows.
-        pasted = departure == 0 if rim_noise == 0 else (departure.max(1) < min(4 * rim_noise, 0.1))[:, None]
+        pasted = (
+            departure == 0
+            if rim_noise == 0
+            else (departure.max(1) < min(4 * rim_noise, _MARGIN_NOISE))[:, None]
+        )
         np.rot90(border, turns)[...] |= np.logical_and.accumulate((turned < _DARK) | pasted)
     return border
 
 
 def _prefer(detail: Array, clear: Array, enough: int, otherwise: Array | float) -> Array:
     """Rule out the patches that are not `clear`, if enough of the others hold detail."""
-    if np.count_nonzero(clear & (detail > 0.15 * detail.max())) >= enough:
+    if np.count_nonzero(clear & (detail > _USEFUL * detail.max())) >= enough:
         return np.where(clear, detail, otherwise)
     return detail

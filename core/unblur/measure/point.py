@@ -11,6 +11,8 @@ from ..psf.kernels import centred
 
 # Of a point's pixels, those above this share of its peak are its trail. No more than this share may be white.
 _TRAIL, _MOST_BLOWN = 0.1, 0.2
+# A normal distribution's σ over its median deviation.
+_PER_MEDIAN = 1.5
 
 
 def kernel_of_lamp(picture: Picture) -> Array:
@@ -47,11 +49,11 @@ def kernel_of_point(picture: Picture) -> Array:
     grey = light.mean(0, dtype=np.float64) * (1 if cover is None else cover)
     rim = np.concatenate([grey[0], grey[-1], grey[:, 0], grey[:, -1]])
     # A kernel that was cropped tightly has no ground to speak of.
-    ground = 0.0 if np.mean(rim == 0) > 0.25 else float(np.median(rim))
-    noise = 1.5 * float(np.median(np.abs(rim - ground))) if ground else 0.0
+    ground = 0.0 if np.mean(rim == 0) > 1 / 4 else float(np.median(rim))
+    noise = _PER_MEDIAN * float(np.median(np.abs(rim - ground))) if ground else 0.0
     grey -= ground
     grey *= 1 if grey.max() >= -grey.min() else -1
-    lit = (grey > noise) & (box_mean(grey, 1) > 1.5 * noise) | (grey > 6 * noise)
+    lit = (grey > noise) & (box_mean(grey, 1) > _PER_MEDIAN * noise) | (grey > 6 * noise)
     if grey.max() <= 6 * noise + 1e-6:
         raise ArgumentError(
             "the kernel is empty: nothing in it stands out. Take one blurred point on an even ground."

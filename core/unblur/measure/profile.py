@@ -12,6 +12,9 @@ from ..spectrum import mean_power, transform
 _BINS_PER_PIXEL = 4
 # The profile must leave no more than this share of the variance unexplained, noise apart.
 _UNEXPLAINED = 0.06
+# It must hold this share of what it leaves.
+_LEAST_SIGNAL = 0.1
+_ANGLE_STEPS = np.radians([4, 1, 0.25, 0.06])
 
 
 @dataclass(frozen=True)
@@ -38,11 +41,11 @@ def straight_profile(grey: Array, noise: float) -> Profile | None:
         return profile, left / max(light.size - used.sum(), 1)
 
     angle = _main_direction(grey)
-    for step in np.radians([4, 1, 0.25, 0.06]):
+    for step in _ANGLE_STEPS:
         angle = min(angle + step * np.arange(-3, 4), key=lambda candidate: binned(candidate)[1])
     profile, left = binned(angle)
     signal = light.var() - left
-    return profile if signal > 0.1 * left and left - 2 * noise**2 < _UNEXPLAINED * signal else None
+    return profile if signal > _LEAST_SIGNAL * left and left - 2 * noise**2 < _UNEXPLAINED * signal else None
 
 
 def _main_direction(grey: Array) -> float:
@@ -50,4 +53,4 @@ def _main_direction(grey: Array) -> float:
     down, across = frequencies(grey.shape)
     frequency = across + 1j * down[:, None]
     power = mean_power(transform(grey[None])) * np.where(across == 0, 0.5, 1)
-    return float(np.angle((power * frequency**2 * np.exp(-(np.abs(frequency / 0.25) ** 2))).sum()) / 2)
+    return float(np.angle((power * frequency**2 * np.exp(-(np.abs(4 * frequency) ** 2))).sum()) / 2)

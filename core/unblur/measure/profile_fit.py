@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from .profile import Profile
+from .result import LEAST_SIGMA, SUREST
 
 # The parameters: the two levels, then the ink's centre and the logarithms of σ, its width and its period.
 _PAPER, _INK, _CENTRE, _SIGMA, _WIDTH, _PERIOD = range(6)
@@ -15,6 +16,16 @@ _WORST_MISFIT = 0.07  # of the profile's range
 _ROUNDS = 30
 _ERF_AT = np.linspace(-4.5, 4.5, 9001)
 _ERF = np.array([math.erf(x) for x in _ERF_AT])
+# The usual light of ink and of paper, with its spread. The picture's own extremes have less.
+_USUAL_INK, _USUAL_PAPER, _OWN_SPREAD = (0.03, 0.3), (0.85, 0.3), 0.04
+# Light this far below black or above white costs as much as one usual misfit.
+_IMPOSSIBLE = 0.005
+# The confidence is the chance of an error below the first, in log σ. There is always the second.
+_TOLERANCE, _LEAST_DOUBT = 0.15, 0.02
+# A profile's entry counts from this weight, and is on one side from this share of the range.
+_SOLID, _CLEAR = 0.2, 0.12
+# The σ and the true width to start from, over the width that is seen.
+_SHAPES = ((0.15, 1), (0.3, 0.9), (0.38, 0.5))
 
 
 @dataclass(frozen=True)
@@ -35,8 +46,8 @@ def fit_feature(profile: Profile, darkest: float, brightest: float) -> Feature |
         return None
     name = {1: "edge", 2: "line"}.get(len(crossings), "hatching")
     span = float(np.ptp(smooth))
-    black = (darkest, 0.04) if darkest < smooth.min() - 0.1 * span else (0.03, 0.3)
-    white = (brightest, 0.04) if brightest > smooth.max() + 0.1 * span else (0.85, 0.3)
+    black = (darkest, _OWN_SPREAD) if darkest < smooth.min() - span / 10 else _USUAL_INK
+    white = (brightest, _OWN_SPREAD) if brightest > smooth.max() + span / 10 else _USUAL_PAPER
     # What lies between the first two crossings plays the ink, even if it is the brighter part.
     starts_bright = smooth[0] > smooth.min() + span / 2
     usual, spread = np.transpose([white, black] if starts_bright else [black, white])
@@ -48,20 +59,20 @@ def fit_feature(profile: Profile, darkest: float, brightest: float) -> Feature |
         def residuals(parameters: Array) -> Array:
             levels = parameters[:2]
             unusual, impossible = (levels - usual) / spread, levels - levels.clip(0, max(brightest, 1))
-            return np.concatenate([misfit(parameters) / scale, np.arcsinh(unusual), impossible / 0.005])
+            return np.concatenate([misfit(parameters) / scale, np.arcsinh(unusual), impossible / _IMPOSSIBLE])
 
         return _least_squares(residuals, start, rounds)
 
     levels = (smooth.max(), smooth.min()) if starts_bright else (smooth.min(), smooth.max())
-    fits = [fit_from(start, 0.01 * span, _ROUNDS // 3) for start in _starts(crossings, levels)]
+    fits = [fit_from(start, span / 100, _ROUNDS // 3) for start in _starts(crossings, levels)]
     # Each fit is then judged by the profile's own scatter round the best of them.
     scale = max(min(float(np.std(misfit(fit[0]))) for fit in fits), 1e-4 * span)
     best, _, doubt = min((fit_from(fit[0], scale, _ROUNDS) for fit in fits), key=lambda fit: fit[1])
     relative_misfit = float(np.std(_smoothed(misfit(best)))) / span
     if relative_misfit > _WORST_MISFIT:
         return None
-    confidence = math.erf(0.15 / math.sqrt(2) / math.hypot(doubt, 0.02, 5 * relative_misfit))
-    return Feature(name, max(math.exp(best[_SIGMA]), 0.25), min(confidence, 0.99))
+    confidence = math.erf(_TOLERANCE / math.sqrt(2) / math.hypot(doubt, _LEAST_DOUBT, 5 * relative_misfit))
+    return Feature(name, max(math.exp(best[_SIGMA]), LEAST_SIGMA), min(confidence, SUREST))
 
 
 def _model(name: str, parameters: Array, position: Array) -> Array:
@@ -79,12 +90,12 @@ def _model(name: str, parameters: Array, position: Array) -> Array:
 
 def _crossings(profile: Profile) -> tuple[Array, Array]:
     """Where the profile passes from dark to bright or back, and the smoothed profile that shows it."""
-    solid = profile.weight > 0.2
+    solid = profile.weight > _SOLID
     position, light = profile.position[solid], profile.light[solid]
     smooth = _smoothed(light) if np.median(np.diff(position)) < 0.5 else light
     level = (smooth - smooth.min()) / (np.ptp(smooth) + 1e-12) - 0.5
     # Noise round the middle must not count, so a crossing runs from well below it to well above.
-    clear = np.union1d(np.flatnonzero(np.abs(level) > 0.12), [0])
+    clear = np.union1d(np.flatnonzero(np.abs(level) > _CLEAR), [0])
     turns = np.flatnonzero(np.diff(level[clear] > 0))
     return (position[clear[turns]] + position[clear[turns + 1]]) / 2, smooth
 
@@ -101,10 +112,9 @@ def _starts(crossings: Array, levels: tuple[float, float]) -> list[Array]:
     period, centre = crossings[min(2, len(crossings) - 1)] - crossings[0], centres[0]
     if len(centres) > 1:
         period, centre = np.polyfit(np.arange(len(centres)), centres, 1)
-    shapes = ((0.15, 1), (0.3, 0.9), (0.38, 0.5))
     return [
         np.array([*levels, centre, *np.log([sigma * width, share * width, period])])
-        for sigma, share in shapes
+        for sigma, share in _SHAPES
     ]
 
 

@@ -22,6 +22,7 @@ _SMALLEST_SIDE = 6
 # A region has moved by itself where the rest has less than this share of its blur.
 _MOVED_ALONE = 0.3
 NO_HINTS = Hints()
+_MOST_NOISE = 0.05  # in light
 
 
 @one_matrix_thread()
@@ -40,7 +41,9 @@ def measure_in(
     )
     if min(region.width, region.height) >= _SMALLEST_SIDE and hints.shape in ("auto", "gaussian"):
         grey = part.light(Overview(part).best_boxes(_FEATURE_SIDE, 1)[0]).mean(0)
-        profile = straight_profile(grey, min(whole.grain.total_light, 0.05)) if np.ptp(grey) > 1e-5 else None
+        profile = (
+            straight_profile(grey, min(whole.grain.total_light, _MOST_NOISE)) if np.ptp(grey) > 1e-5 else None
+        )
         if profile and (feature := fit_feature(profile, *Overview(picture).percentiles(0.5, 99))):
             blur = Gaussian(feature.sigma, feature.sigma)
             return replace(

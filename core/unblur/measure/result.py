@@ -5,8 +5,12 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from ..arrays import Array, Box
+from ..grain import NOISE_TOE
 from ..hypothesis import Hypothesis
 from ..psf.field import Fringe
+
+# No estimate is narrower, or surer.
+LEAST_SIGMA, SUREST = 0.25, 0.99
 
 
 class Refusal(Enum):
@@ -90,4 +94,6 @@ class Estimate(Hypothesis):
 
     def noise_at(self, value: float) -> float:
         """The noise where the picture has this stored value, from 0 for black to 1 for white."""
-        return self.noise * ((max(value, 0) + 0.1) / (self.grain.value + 0.1)) ** self.grain.growth
+        return (
+            self.noise * ((max(value, 0) + NOISE_TOE) / (self.grain.value + NOISE_TOE)) ** self.grain.growth
+        )

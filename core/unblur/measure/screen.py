@@ -10,6 +10,8 @@ _LOWEST_FREQUENCY, _FINE_FREQUENCY = 0.07, 0.17
 _LATTICE_HEIGHT = np.log(15)
 _PEAK_HEIGHT = np.log(5)
 _MOST_PEAKS, _JPEG_BLOCK = 40, 8
+# How near a peak lies to one of JPEG's, and to another turned by a quarter, in the spectrum's cells.
+_ON_A_BLOCK, _ON_THE_LATTICE = 0.6, 1.6
 
 
 def find_screen(power: Array, shape: tuple[int, ...], is_likely: bool) -> Peaks:
@@ -34,11 +36,15 @@ def find_screen(power: Array, shape: tuple[int, ...], is_likely: bool) -> Peaks:
         [box_mean(log_power, 5)[top], *(log_power[tuple(at.T)] for at in beside)], 0
     )
 
-    of_blocks = np.abs(peaks - np.rint(peaks * _JPEG_BLOCK) / _JPEG_BLOCK).max(1) < 0.6 / min(height, width)
+    of_blocks = np.abs(peaks - np.rint(peaks * _JPEG_BLOCK) / _JPEG_BLOCK).max(1) < _ON_A_BLOCK / min(
+        height, width
+    )
     is_telling = (np.hypot(*peaks.T) > _FINE_FREQUENCY) & ~of_blocks
     strong = peaks[(heights > _LATTICE_HEIGHT) & (is_likely | is_telling)]
     quarter_turn = strong[:, ::-1] * (1, -1)
-    if not np.any(np.abs(strong[:, None] - quarter_turn).max(2, initial=0) < 1.6 / min(height, width)):
+    if not np.any(
+        np.abs(strong[:, None] - quarter_turn).max(2, initial=0) < _ON_THE_LATTICE / min(height, width)
+    ):
         return ()
     order = np.argsort(-log_power[top])
     return tuple(map(tuple, peaks[order][heights[order] > _PEAK_HEIGHT][:_MOST_PEAKS].tolist()))

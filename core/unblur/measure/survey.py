@@ -20,6 +20,9 @@ _NARROW, _EASY, _WIDEST = 1.2, 2.0, 5.0
 # These confidences are final: of a narrow blur, and of an easy one with no more than this chance of moving.
 _FAIRLY_SURE, _SURE, _STILL = 0.4, 0.6, 0.15
 _SUBJECT_RATIO, _FEWEST_ON_A_SUBJECT = 0.45, 5
+# A sharp subject's texture reads as noise, which counts up to this many times that of the whole.
+_NOISIER = 1.5
+_LIGHT_RANGE = (-0.05, 4)
 
 
 class Survey(NamedTuple):
@@ -63,7 +66,7 @@ def read_survey(
 ) -> Survey:
     """The `marginal` patches count only for the field."""
     boxes = clear + marginal
-    groups = (light[first : first + 8].clip(-0.05, 4) for first in range(0, len(light), 8))
+    groups = (light[first : first + 8].clip(*_LIGHT_RANGE) for first in range(0, len(light), 8))
     parts = pool.map(gather_features, groups) if pool else map(gather_features, groups)
     features = Features(*map(np.concatenate, zip(*parts, strict=True)))
     reading, patches = read_picture(features.of(slice(len(clear)))), read_each(features)
@@ -74,7 +77,7 @@ def read_survey(
         subject = read_picture(features.of(sharper))
         if subject.sigma < _SUBJECT_RATIO * reading.sigma:
             reading = replace(
-                subject, levels=reading.levels, boosted=min(subject.boosted, 1.5 * reading.boosted)
+                subject, levels=reading.levels, boosted=min(subject.boosted, _NOISIER * reading.boosted)
             )
     return Survey(boxes, light, features, patches, reading, binning, len(clear))
 

@@ -26,6 +26,18 @@ _FREEDOM = 0.35
 _WIDEST_SIGMA = 9.0
 # Where the blur changes across a patch, it reads as at this share of the way to its sharper side.
 _SHARPER_SIDE = 0.6
+# The estimator's own doubt counts by this share, and a patch that shows no marks gets this much more.
+_OWN_DOUBT, _NO_MARKS = 0.85, 0.6
+# Such patches have about this σ, or this share of the usual contrast.
+_SHADING, _FAINT = np.log([0.7 * _WIDEST_SIGMA, _WIDEST_SIGMA]), (0.12, 0.25)
+_NEARLY_BLACK = 0.02
+# No patch vouches for more than this below or above itself, in log σ.
+_BELOW, _ABOVE = 0.1, 0.35
+# A photograph's outer parts are often soft by intent, so only this share of their rise is followed.
+_UNINTENDED = 0.65
+# The forms to try: a lens's powers, a band's middles, widths and powers, and a slope's depths of field.
+_LENSES, _MIDDLES, _BANDS = (1.5, 2, 3, 4.5), (-1, 1, *np.linspace(-0.3, 0.3, 7)), np.geomspace(0.1, 1, 7)
+_LIFTS, _DEPTHS = (1, 1.4, 2), (0.03, 0.2)
 
 
 class _Samples(NamedTuple):
@@ -57,8 +69,8 @@ def fit_field(
     """
     middles = np.array([(box.y + box.height / 2, box.x + box.width / 2) for box in boxes])
     down, across = (2 * middles / (picture.height, picture.width) - 1).T
-    doubt = np.hypot(0.85 * readings.doubt, _LEAST_DOUBT) + _faintness(light)
-    doubt += np.interp(readings.log_sigma, np.log([0.7 * _WIDEST_SIGMA, _WIDEST_SIGMA]), (0, 0.6))
+    doubt = np.hypot(_OWN_DOUBT * readings.doubt, _LEAST_DOUBT) + _faintness(light)
+    doubt += np.interp(readings.log_sigma, _SHADING, (0, _NO_MARKS))
     samples = _Samples(down, across, readings.log_sigma, doubt)
     if np.count_nonzero(samples.doubt < _SURE_ENOUGH) < _FEWEST_PATCHES:
         return None
@@ -73,11 +85,9 @@ def fit_field(
         form = "free"
     if log_sigmas is None:
         return None
-    # No patch vouches for more than this beyond itself.
     sure = samples.log_sigma[samples.doubt < _SURE_ENOUGH]
-    log_sigmas = log_sigmas.clip(sure.min() - 0.1, min(sure.max() + 0.35, math.log(_WIDEST_SIGMA)))
-    # A photograph's outer parts are often soft by intent, too.
-    ratios = np.exp((log_sigmas - log_sigmas.min()) * (1 if on_page or anywhere else 0.65))
+    log_sigmas = log_sigmas.clip(sure.min() - _BELOW, min(sure.max() + _ABOVE, math.log(_WIDEST_SIGMA)))
+    ratios = np.exp((log_sigmas - log_sigmas.min()) * (1 if on_page or anywhere else _UNINTENDED))
     if ratios.max() < _LEAST_RATIO:
         return None
     spoke = _spoke(samples, readings.stretch, ratios, aspect) if form == "corners" else 0.0
@@ -87,19 +97,19 @@ def fit_field(
 def _forms(down: Array, across: Array, aspect: float) -> Iterator[tuple[str, Array]]:
     """Each rises from 0 where the picture is sharpest to about 1."""
     radius = np.hypot(down, across * aspect) / math.hypot(1, aspect)
-    for power in (1.5, 2, 3, 4.5):
+    for power in _LENSES:
         yield "corners", radius**power
     for position in (down, across):
-        for middle in (-1, 1, *np.linspace(-0.3, 0.3, 7)):
-            for width in (0.1, 0.15, 0.22, 0.33, 0.5, 0.7, 1):
+        for middle in _MIDDLES:
+            for width in _BANDS:
                 lift = (1 - np.abs(position - middle) / width).clip(0)
-                for rise in (lift, lift**1.4, lift**2, lift**2 * (3 - 2 * lift)):
+                for rise in (*(lift**power for power in _LIFTS), lift**2 * (3 - 2 * lift)):
                     yield "band", rise
     for angle in np.linspace(0, np.pi, 16, endpoint=False):
         along = (across * math.cos(angle) + down * math.sin(angle)) / (abs(math.cos(angle)) + math.sin(angle))
         # The plane of focus may cross the page anywhere.
         for focus in np.linspace(-1, 1, 13):
-            for depth in (0.03, 0.2):
+            for depth in _DEPTHS:
                 yield "slope", (np.hypot(along - focus, depth) - depth) / (1 + abs(focus) - depth / 2)
 
 
@@ -147,6 +157,6 @@ def _spoke(samples: _Samples, stretch: Array, ratios: Array, aspect: float) -> f
 
 def _faintness(light: Array) -> Array:
     """More doubt for patches with far less contrast than most: what shows through from the back is soft."""
-    sparse = np.abs(light[..., ::3, ::3]).mean(1).reshape(len(light), -1) + 0.02
+    sparse = np.abs(light[..., ::3, ::3]).mean(1).reshape(len(light), -1) + _NEARLY_BLACK
     contrast = np.log(np.percentile(sparse, 95, axis=1) / np.percentile(sparse, 1, axis=1))
-    return np.interp(contrast / (np.percentile(contrast, 70) + 1e-6), (0.12, 0.25), (0.6, 0))
+    return np.interp(contrast / (np.percentile(contrast, 70) + 1e-6), _FAINT, (_NO_MARKS, 0))

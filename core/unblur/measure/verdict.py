@@ -16,7 +16,7 @@ from .proposal import completed
 from .proposers.gaussian import propose_gaussian
 from .pyramid import Pyramid
 from .ranking import Entry, Ranking
-from .result import Estimate, Refusal
+from .result import SUREST, Estimate, Refusal
 
 _RIVALS = 3
 # A rival whose kernel is less alike than this is another account of the picture. By its share of the
@@ -85,7 +85,7 @@ def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -
             )
     return replace(
         _with(plain, entry.hypothesis),
-        confidence=min(confidence, 0.99),
+        confidence=min(confidence, SUREST),
         change=forecast.change,
         leniency=float(np.interp(forecast.worst_gain, _CLEAR_GAIN, _LENIENCY)),
         fringes=fringes,

@@ -9,11 +9,19 @@ from ..arrays import Array
 from ..fourier import backward, frequencies, kernel_spectrum
 from ..spectrum import mean_power, transform
 
-_MOST_CELLS = 7000
+_MOST_CELLS = 9100
 # Hatching and type leave peaks, which count no further than this.
 _PEAK = 1.5
 # For each term of the model. The large ones draw the subject to a power law, and the noise to white.
 _STIFFNESS = np.array([1e-6, 1e-5, 1e-6, 0.02, *[1e-4] * 4, 1e-5, 1e-5, 1e-5, 1e-3])
+# The lowest frequency that counts, in cycles a patch.
+_LOWEST = 2.5
+# Cells are drawn, and weighed, inversely to their frequency plus these.
+_DRAWN, _WEIGHED = 0.02, 0.04
+# A usual subject's power falls with this power of the frequency. A second fit starts this much sharper.
+_FALL, _SHARPER = 2.5, 2.5
+# The window smears this share of each cell into each neighbour, which fills the gaps in a little.
+_SMEAR = 0.1
 
 
 class Fit(NamedTuple):
@@ -37,8 +45,8 @@ class Zeros:
         down, across = np.meshgrid(*frequencies(planes.shape), indexing="ij")
         frequency, angle = np.hypot(down, across), np.arctan2(down, across)
         # Rows, columns and the borders of things put their power on the axes.
-        used = (frequency > 2.5 / self.side) & (frequency < 0.5) & (across > 0) & (down != 0)
-        chance = np.minimum(1, 1.3 * _MOST_CELLS / self.side**2 / (frequency + 0.02))
+        used = (frequency > _LOWEST / self.side) & (frequency < 0.5) & (across > 0) & (down != 0)
+        chance = np.minimum(1, _MOST_CELLS / self.side**2 / (frequency + _DRAWN))
         log_power = np.log(mean_power(transform(planes)) + 1e-20)
         terms = [frequency**0, np.log(8 * frequency + 1e-3), 10 * frequency**2]
         waves = [wave(turns * angle) for turns in (2, 4) for wave in (np.cos, np.sin)]
@@ -48,22 +56,21 @@ class Zeros:
         self._cells = np.flatnonzero(used & (np.random.default_rng(0).random(used.shape) < chance))
         self._terms = everywhere.reshape(-1, len(terms))[self._cells]
         self._log_power = log_power.ravel()[self._cells].astype(np.float32)
-        self._weights = (1 / chance / (frequency + 0.04)).ravel()[self._cells].astype(np.float32)
+        self._weights = (1 / chance / (frequency + _WEIGHED)).ravel()[self._cells].astype(np.float32)
         self._weights /= self._weights.sum()
         flat = np.ones(1, np.float32)
-        fits = (self._fitted(flat, [self._start(flat, start)], 14) for start in (sigma, sigma / 2.5))
+        fits = (self._fitted(flat, [self._start(flat, start)], 14) for start in (sigma, sigma / _SHARPER))
         self._cost, self._factors = min(fits, key=lambda fit: fit[0])
 
         subject, noise = (np.exp(part.clip(-60, 60)) for part in _split(everywhere, self._factors))
         left = (log_power - np.log(subject + noise)).clip(-3, 3) * used * np.sqrt(subject / (subject + noise))
         # A kernel's width shows in this as a dip, that far from the middle.
-        self.cepstrum = np.fft.fftshift(backward(left / np.sqrt(frequency + 0.04), planes.shape))
+        self.cepstrum = np.fft.fftshift(backward(left / np.sqrt(frequency + _WEIGHED), planes.shape))
 
     def fit(self, kernel: Array, rounds: int = 12) -> Fit:
         power = np.abs(kernel_spectrum(kernel, (self.side, self.side))) ** 2
-        # The window smears the spectrum, which fills the gaps in a little.
-        power = 0.8 * power + 0.1 * (np.roll(power, 1, 0) + np.roll(power, -1, 0))
-        power[:, 1:-1] = 0.8 * power[:, 1:-1] + 0.1 * (power[:, 2:] + power[:, :-2])
+        power = (1 - 2 * _SMEAR) * power + _SMEAR * (np.roll(power, 1, 0) + np.roll(power, -1, 0))
+        power[:, 1:-1] = (1 - 2 * _SMEAR) * power[:, 1:-1] + _SMEAR * (power[:, 2:] + power[:, :-2])
         power = power.ravel()[self._cells] + np.float32(1e-5)
         # Start from the subject that keeps the model closest to the smooth one.
         subject, noise = _split(self._terms, self._factors)
@@ -82,7 +89,7 @@ class Zeros:
         best, fit = max(
             ((start, self.fit(kernel_at(start), 6)) for start in starts), key=lambda pair: pair[1]
         )
-        for size in step * np.array([1, 1, 0.5, 0.25]):
+        for size in step / np.array([1, 1, 2, 4]):
             for move in size * np.eye(len(best)):
                 for tried in (best + move, best - move):
                     if (other := self.fit(kernel_at(tried), 6)) > fit:
@@ -120,7 +127,7 @@ class Zeros:
     def _start(self, power: Array, sigma: float) -> Array:
         """A usual subject, under a Gaussian."""
         start = np.zeros(len(_STIFFNESS))
-        start[1:3] = -2.5, -((2 * np.pi * sigma) ** 2) / 10
+        start[1:3] = -_FALL, -((2 * np.pi * sigma) ** 2) / 10
         low = (
             self._terms[:, 1]
             < np.partition(self._terms[:, 1], len(self._terms) // 40)[len(self._terms) // 40] + 1e-6

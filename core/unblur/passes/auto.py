@@ -27,6 +27,12 @@ from .unknown import Unknown
 _NEARLY_BLACK = 0.02
 # How closely the slopes' threshold follows the noise from shadows to highlights.
 _FOLLOWING = 0.8
+# Noise that is even in sRGB levels goes as light to the first power. Where it falls, it counts from the last.
+_EVEN_NOISE, _GAMMA, _SHADOW = 0.58, 2.2, 0.15
+# The noise that is boosted, over that in the levels, is held within these. The latter has at least the last.
+_COLOURING, _LEAST_LEVELS = (0.2, 5), 0.1
+# A bell's influence carries this many times its kernel's reach.
+_BEYOND = 1.2
 _EDGE_RADIUS, _WIDEST_EDGE = 2.6, 5  # in σ, and in cells
 # The fusion sees this far round a pixel, with the means in its evidence.
 _SEEN = 2 * (MARGIN + RIM)
@@ -104,7 +110,9 @@ class AutoPasses:
         widest = min(blur.widest, _LONG_KERNEL)
         logs = np.log([widest / 2, blur.finest, self.noise * 170, self.model_error * 10, self.count / 5])
         colouring = np.log(
-            np.clip(255 * grain.boosted / max(grain.levels / grain.levels_per_srgb, 0.1), 0.2, 5)
+            np.clip(
+                255 * grain.boosted / max(grain.levels / grain.levels_per_srgb, _LEAST_LEVELS), *_COLOURING
+            )
         )
         flags = [
             blur.has_zeros,
@@ -223,7 +231,7 @@ class AutoPasses:
     def _on_the_grid(self, start: float, length: int) -> slice:
         """What the networks see of a tile. Their blocks lie on one grid round the picture's centre."""
         step = BLOCK if self.support else 4
-        first = self._margin - math.floor(start + self._margin + 0.01) % step
+        first = self._margin - math.floor(start + self._margin + 1e-2) % step
         return slice(first, first + (length - first - self._margin + step - 1) // step * step)
 
     def _unknown(self, light: Array, place: Place, rim: int) -> Unknown | None:
@@ -240,9 +248,8 @@ class AutoPasses:
     def _local_noise(self, grey_light: Array) -> Array:
         """In what the blur mixed, and relative to the noise at the picture's usual brightness."""
         relative = np.abs(grey_light) * np.float32(1 / self.grain.brightness) + _NEARLY_BLACK
-        # Noise that is even in sRGB levels goes as light to the power 0.58.
-        power = _FOLLOWING * (0.58 + self.grain.srgb_growth / 2.2 + self.tone.power - 1)
-        return raised(np.maximum(relative, 0.15) if power < 0 else relative, float(power))
+        power = _FOLLOWING * (_EVEN_NOISE + self.grain.srgb_growth / _GAMMA + self.tone.power - 1)
+        return raised(np.maximum(relative, _SHADOW) if power < 0 else relative, float(power))
 
     @property
     def _seen(self) -> int:
@@ -258,7 +265,7 @@ class AutoPasses:
         """What the passes need beyond what the fusion sees."""
         blur = self.inversion.blur
         sigmas, longest = _DISC_ECHO if blur.has_zeros and blur.is_round else _ECHO
-        spread = sigmas * blur.widest if blur.has_zeros else max(12 * blur.widest, 1.2 * blur.reach)
+        spread = sigmas * blur.widest if blur.has_zeros else max(12 * blur.widest, _BEYOND * blur.reach)
         spread = max(min(spread, longest), 2 * blur.reach * blur.has_zeros)
         return math.ceil(max(spread - 2 * RIM, 8) / 4) * 4
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, singles
 from ..networks.fusion import STEPS
 from ..pixels.tone import Tone
 from .bounds import Near
@@ -19,6 +19,13 @@ _FOR_PIXELS, _FOR_CELLS = 20, 11
 SIGNS = _FOR_PIXELS + _FOR_CELLS
 # The signs are spoilt this many cells from their rim.
 RIM = 6
+# A pass counts down to this light below black.
+_BELOW_BLACK = 0.004
+# A spread has at least this share of the noise, and a contrast this share of the squared span.
+_OF_NOISE, _OF_SPAN = 0.3, 0.06
+_WHITE, _NEARLY_BLACK, _LEAST_POWER = 0.999, 0.01, 0.1
+# These bring the signs for cells to about 0 ± 1. The networks were fitted with them.
+_LOG_SCALE, _OFFSETS, _COLOUR_OFFSET = 0.7, (-1.5, -1, 0.3, 0.7, 1.4), 0.8
 
 
 class Evidence(NamedTuple):
@@ -33,7 +40,7 @@ def gather_evidence(grey: Array, passes: Deconvolved, noise: float, radius: int,
     """`noise` is in lightness, and `radius` is how many cells the blur visibly spreads an edge."""
     pixels = folded(grey)
     # Lightness is steep at black, so a pass that goes below black would drown the rest.
-    lightness, lowest = tone.seen(pixels), 0.5 * (pixels - np.abs(pixels)) - np.float32(0.004)
+    lightness, lowest = tone.seen(pixels), 0.5 * (pixels - np.abs(pixels)) - np.float32(_BELOW_BLACK)
     level = lightness.sum(0) / 4
     near, steps = Near.of(level, radius), np.empty((STEPS, *lightness.shape), np.float32)
     for step, plane in zip(steps, (*passes[:3], grey - passes.residual), strict=False):
@@ -43,33 +50,34 @@ def gather_evidence(grey: Array, passes: Deconvolved, noise: float, radius: int,
 
     def spread(cells: Array) -> Array:
         power = np.einsum("krc,krc->rc", cells, cells)
-        return local_mean(power, 2) * 0.25 + np.float32((0.3 * noise) ** 2)
+        return local_mean(power, 2) / 4 + np.float32((_OF_NOISE * noise) ** 2)
 
     span = near.lightest - near.darkest
-    contrast = np.sqrt(0.06 * span * span + spread(steps[2]) + np.float32(noise * noise))
+    contrast = np.sqrt(_OF_SPAN * span * span + spread(steps[2]) + np.float32(noise * noise))
     unexplained, inverse = np.sqrt(spread(steps[3])), 1 / contrast
     signs = np.zeros((SIGNS, *level.shape), np.float32)
     fine, coarse = signs[:_FOR_PIXELS].reshape(5, *lightness.shape), signs[_FOR_PIXELS:]
     np.multiply(steps[:3], inverse, out=fine[:3])
-    np.divide(steps[3], 0.25 * contrast + unexplained, out=fine[3])
+    np.divide(steps[3], contrast / 4 + unexplained, out=fine[3])
     np.subtract(lightness, local_mean(level, 1), out=fine[4])
     fine[4] *= 2 * inverse
-    coarse[0] = 3 * level.clip(-1, 2) - 1.5
-    coarse[1] = 0.7 * np.log(contrast / noise) - 1
-    coarse[2] = np.log(unexplained / noise) + 0.3
-    coarse[3] = 0.5 * np.log(local_mean(spread(steps[0]), 2) * inverse * inverse) + 0.7
-    coarse[4] = 0.7 * np.log(local_mean(unexplained, 2) * inverse) + 1.4
+    coarse[0] = 3 * level.clip(-1, 2)
+    coarse[1] = _LOG_SCALE * np.log(contrast / noise)
+    coarse[2] = np.log(unexplained / noise)
+    coarse[3] = 0.5 * np.log(local_mean(spread(steps[0]), 2) * inverse * inverse)
+    coarse[4] = _LOG_SCALE * np.log(local_mean(unexplained, 2) * inverse)
+    coarse[:5] += singles(_OFFSETS)[:, None, None]
     coarse[5], coarse[6] = ((extreme - level) * (0.5 * inverse) for extreme in (near.darkest, near.lightest))
     return Evidence(signs, lightness, steps, near, contrast)
 
 
 def add_channels(signs: Array, planes: Array, colour: Colour | None, noise: float, tone: Tone) -> None:
     """Fill in the signs of where the C×H×W `planes` are white, and of their colour."""
-    signs[-4] = 2 * local_mean((planes[:, ::2, ::2].max(0) > 0.999).astype(np.float32), 2)
+    signs[-4] = 2 * local_mean((planes[:, ::2, ::2].max(0) > _WHITE).astype(np.float32), 2)
     if colour:
-        unit = np.float32(noise) * tone.per_lightness(np.abs(tone.light(colour.cells)) + 0.01)
+        unit = np.float32(noise) * tone.per_lightness(np.abs(tone.light(colour.cells)) + _NEARLY_BLACK)
         change = colour.changes / unit
         powers = np.einsum("pkrc,pkrc->prc", change, change) / len(planes)
-        mild, bold = (0.5 * np.log(local_mean(power, 1) + 0.1) for power in powers)
-        signs[-3], signs[-2] = 0.7 * mild + 0.8, bold - mild
-        signs[-1] = 0.5 * mild - 0.7 * signs[_FOR_PIXELS + 1]
+        mild, bold = (0.5 * np.log(local_mean(power, 1) + _LEAST_POWER) for power in powers)
+        signs[-3], signs[-2] = _LOG_SCALE * mild + _COLOUR_OFFSET, bold - mild
+        signs[-1] = 0.5 * mild - _LOG_SCALE * signs[_FOR_PIXELS + 1]

@@ -20,6 +20,8 @@ _LEAST_REDUCED_SIGMA, _LONGEST_REACH = 2.2, 64
 _USUAL_NOISE, _USUAL_SIGMA = 0.03, 1.6
 _REGULARISATION = 0.003
 _SLOPE = 0.25  # of the contrast
+# The powers of the noise and of σ with which those two scale, down to this σ.
+_REGULARISATION_POWERS, _SLOPE_POWERS, _LEAST_SIGMA = (0.8, -0.7), (0.45, -0.3), 0.8
 # Even a noiseless picture departs from the model of its blur by about this share of its contrast.
 _MODEL_ERROR = 0.008
 _SHAKE_LEAN, _KERNEL_LEAN, _FIELD_LEAN = 0.75, 0.4, 0.35
@@ -28,6 +30,8 @@ _DOUBTFUL_SHAKE = (0.12, 0.165)
 _REDUCED_ERROR = 2.0
 # The share of a Gaussian to undo where too much costs more than too little.
 _CAUTIOUS = 0.96
+# That is on type under this σ, whose strokes would join, and at this chance of a negative.
+_WIDE_TYPE, _MAYBE_NEGATIVE = (2.35, 2.8), (0.1, 0.22)
 _SHARP_TO_SOFT = (0.52, 0.7)  # σ
 # Beside a gutter a page is seldom quite sharp, so there less blur already counts.
 _IN_A_FIELD = 1.16
@@ -71,9 +75,8 @@ def _share_to_undo(blur: Blur, found: Hypothesis) -> float:
     if found.field:
         # A disc's steep rim makes it read narrower than it is.
         return 1 / _CAUTIOUS if found.field.is_defocus else 1.0
-    # Undoing all of a wide blur joins the strokes of type, and outlines what may be a negative.
-    is_wide_type = np.interp(blur.narrowest, (2.35, 2.8), (0, 1)) * found.grain.is_page
-    may_be_negative = np.interp(found.tone.negative, (0.1, 0.22), (0, 1)) * (found.tone.power > 0)
+    is_wide_type = np.interp(blur.narrowest, _WIDE_TYPE, (0, 1)) * found.grain.is_page
+    may_be_negative = np.interp(found.tone.negative, _MAYBE_NEGATIVE, (0, 1)) * (found.tone.power > 0)
     return float(1 - (1 - _CAUTIOUS) * max(is_wide_type, may_be_negative))
 
 
@@ -83,11 +86,12 @@ def _at_full_size(blur: Blur, found: Hypothesis, passes: int) -> AutoPasses:
     # An error in a kernel that echoes weighs like noise.
     kernel_noise = found.model_error**2 * 6 if blur.has_zeros else 0
     noise = math.hypot(mixed_noise / grain.contrast, _MODEL_ERROR, kernel_noise) / _USUAL_NOISE
-    noise, sigma = min(noise, 100), max(blur.sigma if blur.is_round else _USUAL_SIGMA, 0.8) / _USUAL_SIGMA
+    sigma = max(blur.sigma, _LEAST_SIGMA) / _USUAL_SIGMA if blur.is_round else 1
+    relative = np.array([min(noise, 100), sigma])
     inversion = Inversion(
         blur,
-        regularisation=_REGULARISATION * noise**0.8 / sigma**0.7,
-        slope=_SLOPE * grain.contrast * noise**0.45 / sigma**0.3,
+        regularisation=_REGULARISATION * float(np.prod(relative**_REGULARISATION_POWERS)),
+        slope=_SLOPE * grain.contrast * float(np.prod(relative**_SLOPE_POWERS)),
         count=passes or (ECHOING_PASSES if blur.has_zeros else DEFAULT_PASSES),
         screen=grain.screen,
     )

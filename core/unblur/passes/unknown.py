@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..fourier import whole_plane
 
-_ROUNDS = 14
+_ROUNDS, _STEP = 14, 1.25
 
 
 class Unknown(NamedTuple):
@@ -27,7 +27,7 @@ def completed(plane: Array, unknown: Unknown, misfit: Array) -> Array:
         return np.ascontiguousarray(completed(plane.T, Unknown(unknown.outside.T, unknown.blown.T), turned).T)
     # Only these rows change, so the others are transformed just once.
     rows, along = np.flatnonzero(free.any(1)), np.fft.rfft(np.ascontiguousarray(plane), norm="ortho")
-    step = free[rows] * np.float32(1.25)
+    step = free[rows] * np.float32(_STEP)
     least = np.where(unknown.outside[rows], np.float32(-np.inf), plane[rows])
     found = ahead = plane[rows]
     for done in range(_ROUNDS):

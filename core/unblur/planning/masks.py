@@ -14,6 +14,8 @@ _LEAST_GAIN = 1.5
 _TOLERABLE_NOISE = 4.0  # levels
 # Below this a sampled Gaussian hardly differs from a single pixel.
 _LEAST_RADIUS = 0.6
+# The search's first radii over σ, and its first and last step.
+_FIRST_RADII, _STEPS = (0.8, 0.5), (0.3, 0.005)
 
 
 def gain_cap(noise: float) -> float:
@@ -30,7 +32,7 @@ def fitted_masks(blur: Blur, noise: float, passes: int) -> UnsharpPasses:
     blur, noise = blur.scaled(float(f"{blur.size:.3g}") / blur.size), round(noise, 2)
     count, most = passes or DEFAULT_PASSES, np.log(gain_cap(noise))
     # Even steps in log frequency, since pictures hold about equal power in each octave.
-    frequency = np.geomspace(0.1, 1, 48) * min(0.5, 3 / blur.size)
+    frequency = np.geomspace(1 / 10, 1, 48) * min(0.5, 3 / blur.size)
     rows, columns = (
         kernel_response(kernel, np.zeros(1), frequency)[0] for kernel in (blur.kernel, blur.kernel.T)
     )
@@ -49,10 +51,10 @@ def fitted_masks(blur: Blur, noise: float, passes: int) -> UnsharpPasses:
         candidates[:, 1] = gains / np.maximum(gains.sum(1, keepdims=True) / most, 1)
         return candidates
 
-    best = np.stack([np.log(blur.sigma * np.linspace(0.8, 0.5, count)), np.full(count, most / count)])
+    best = np.stack([np.log(blur.sigma * np.linspace(*_FIRST_RADII, count)), np.full(count, most / count)])
     moves = np.eye(2 * count).reshape(-1, 2, count)
     moves = np.concatenate([0 * moves[:1], moves, -moves])
-    for step in np.geomspace(0.3, 0.005, 40 * count):
+    for step in np.geomspace(*_STEPS, 40 * count):
         candidates = allowed(best + step * moves)
         best = candidates[cost(candidates).argmin()]
     return UnsharpPasses(tuple(Mask(radius, gain - 1) for radius, gain in np.exp(best).T.tolist()))

@@ -24,10 +24,13 @@ from .masks import fitted_masks
 from .recipe import DEFAULT_PASSES, recipe_passes, sharpness_for
 from .steering import steered
 
-_VISIBLE_NOISE = 6.0  # levels
+# In levels. No file is cleaner than its rounding.
+_VISIBLE_NOISE, _ROUNDING = 6.0, 0.3
 # A smaller share of a correction than this cannot be seen, nor can a smaller change in levels.
 _LEAST_STRENGTH, _VISIBLE_CHANGE = 0.004, 3.0
 _GRID = (-2 / 3, 0, 2 / 3)
+# The curves go up to this many cycles in R.
+_PLOTTED = 3.5
 
 
 @dataclass(frozen=True)
@@ -107,8 +110,7 @@ class Plan:
         if self.passes and method == "sharpen":
             frequency = np.linspace(0, 0.5, 33)
             gain = float(np.sqrt(np.mean(self.response(frequency, frequency) ** 2)))
-            # No file is cleaner than its rounding.
-            if gain > 2 and gain * max(self.used.noise, 0.3) > _VISIBLE_NOISE:
+            if gain > 2 and gain * max(self.used.noise, _ROUNDING) > _VISIBLE_NOISE:
                 found.append(words.multiplies_noise(gain))
         if self.used.refusal and self.outcome == "declined":
             found.append(words.ADVICE[self.used.refusal])
@@ -125,7 +127,7 @@ class Plan:
     def curves(self) -> dict[str, list[float]]:
         """Contrast against frequency along a row: the blur, the correction, and their product."""
         frequency, row = (
-            np.linspace(0, min(0.5, 3.5 / (self.blur_range or [self.blur_size or 1])[-1]), 80),
+            np.linspace(0, min(0.5, _PLOTTED / (self.blur_range or [self.blur_size or 1])[-1]), 80),
             np.zeros(1),
         )
         widest = self.blur.scaled(self.field.most) if self.blur and self.field else self.blur

@@ -14,6 +14,12 @@ from ..survey import Survey
 from ..zeros import Fit
 
 _LEAST_RADIUS = 1.4
+# The radius is sought up to this many times the one that was read, in steps of this logarithm.
+_WIDEST, _STEP = 1.7, 0.03
+# The cepstrum's dip lies this far within the radius.
+_WITHIN = 0.15
+# A subject's own spectrum falls too: by this σ, and by all but this share of the rest.
+_SUBJECT_SIGMA, _TRUSTED = 0.8, 0.8
 
 
 def propose_disc(pyramid: Pyramid, level: Survey, tone: Tone) -> Proposal:
@@ -23,17 +29,13 @@ def propose_disc(pyramid: Pyramid, level: Survey, tone: Tone) -> Proposal:
     offsets = np.arange(zeros.side) - zeros.side // 2
     rings = np.rint(2 * np.hypot(offsets[:, None], offsets)).astype(int).ravel()
     dips = np.bincount(rings, zeros.cepstrum.ravel()) / np.sqrt(np.bincount(rings) + 1)
-    # The dip lies a little within the diameter.
-    radii, expected = (
-        np.arange(len(dips)) / 4 + 0.15,
-        max(sigma * SIZE_PER_SIGMA / SIZE_PER_RADIUS, _LEAST_RADIUS),
-    )
-    likely = (radii > max(0.5 * expected, _LEAST_RADIUS)) & (radii < min(1.7 * expected, zeros.side / 6))
+    radii = np.arange(len(dips)) / 4 + _WITHIN
+    expected = max(sigma * SIZE_PER_SIGMA / SIZE_PER_RADIUS, _LEAST_RADIUS)
+    likely = (radii > max(0.5 * expected, _LEAST_RADIUS)) & (radii < min(_WIDEST * expected, zeros.side / 6))
     starts = [*radii[likely][np.argsort(dips[likely])[:3]], expected]
-    found, fit = zeros.best(lambda at: disc_kernel(math.exp(at[0])), [np.log([r]) for r in starts], 0.03)
+    found, fit = zeros.best(lambda at: disc_kernel(math.exp(at[0])), [np.log([r]) for r in starts], _STEP)
     return Proposal(Disc(math.exp(found[0]), trusted_softness(fit)).scaled(binning), level, tone)
 
 
 def trusted_softness(fit: Fit) -> float:
-    """A subject's own spectrum falls too, so only a part of what the fit finds is blur."""
-    return math.hypot(OWN_SIGMA, 0.8 * less(fit.softness, 0.8))
+    return math.hypot(OWN_SIGMA, _TRUSTED * less(fit.softness, _SUBJECT_SIGMA))

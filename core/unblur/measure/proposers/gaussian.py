@@ -8,9 +8,9 @@ import numpy as np
 from ...psf.gaussian import Gaussian
 from ..proposal import Proposal, likeliest_tone
 from ..pyramid import Pyramid
+from ..result import LEAST_SIGMA
 from ..survey import Survey
 
-_LEAST_SIGMA = 0.25
 # Axes whose σ differ by less than the first ratio count as equal; by more than the second, as read.
 _STRETCH_EVIDENCE = np.log([1.07, 1.25]) / 2
 _SKIRT_EVIDENCE = (0.02, 0.06)
@@ -30,5 +30,5 @@ def propose_gaussian(pyramid: Pyramid, level: Survey) -> Proposal:
 def stretched(sigma: float, stretch: complex, skirt: float = 0) -> Gaussian:
     """`stretch` is as in `Reading`."""
     factor = math.exp(abs(stretch) * np.interp(abs(stretch), _STRETCH_EVIDENCE, (0, 1)))
-    long, short = (max(axis, _LEAST_SIGMA) for axis in (sigma * factor, sigma / factor))
+    long, short = (max(axis, LEAST_SIGMA) for axis in (sigma * factor, sigma / factor))
     return Gaussian(long, short, math.degrees(cmath.phase(stretch)) / 2 % 180 if long > short else 0.0, skirt)

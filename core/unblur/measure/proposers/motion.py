@@ -14,6 +14,10 @@ from ..survey import Survey
 from .disc import trusted_softness
 
 _SHORTEST = 3.5
+# A dip fits a given angle within these pixels, and a given length within this share.
+_ASIDE, _NEAR = 0.75, 0.15
+# A long streak leaves a shallower dip, by this power of its length.
+_SHALLOWER = 0.3
 
 
 def propose_motion(
@@ -26,10 +30,10 @@ def propose_motion(
     ends = offsets - 1j * offsets[:, None]
     likely = (np.abs(ends) >= _SHORTEST) & (np.abs(ends) < zeros.side / 3) & (ends.imag >= 0)
     if angle is not None:
-        likely &= np.abs((ends * cmath.rect(1, -math.radians(angle))).imag) < 0.75
-    if length and (near := likely & (np.abs(np.abs(ends) / length - 1) < 0.15)).any():
+        likely &= np.abs((ends * cmath.rect(1, -math.radians(angle))).imag) < _ASIDE
+    if length and (near := likely & (np.abs(np.abs(ends) / length - 1) < _NEAR)).any():
         likely = near
-    dips = ends[likely][np.argsort((zeros.cepstrum * np.abs(ends) ** 0.3)[likely])]
+    dips = ends[likely][np.argsort((zeros.cepstrum * np.abs(ends) ** _SHALLOWER)[likely])]
     starts = [end for number, end in enumerate(dips[:12]) if np.all(np.abs(dips[:number] - end) > 2)][:4]
     starts = starts or [complex(_SHORTEST)]
 
