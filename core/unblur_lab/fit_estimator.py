@@ -26,7 +26,7 @@ Batch = dict[str, Tensor]
 
 
 def fit(job: Job) -> Fitted:
-    scenes, turns, steps = *amounts(job), job.amount(4500, 3)
+    scenes, turns, steps = *amounts(job), job.amount(4500, 200)
     cases = as_tensors(all_cases(job.folder, job.seed, scenes, turns))
     scaling = _scaling(cases)
     weights = new_weights(len(scaling["mean"]), _WIDTH, estimator.PATCH_OUTPUTS, estimator.OUTPUTS)
@@ -50,7 +50,7 @@ def fit(job: Job) -> Fitted:
 
 def amounts(job: Job) -> tuple[int, int]:
     """How many scenes there are, and in how many turns they are scanned."""
-    return job.amount(1500, 4), job.amount(2200, 4)
+    return job.amount(1500, 12), job.amount(2200, 12)
 
 
 @torch.no_grad()

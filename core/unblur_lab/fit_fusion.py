@@ -22,7 +22,7 @@ Batch = dict[str, Tensor]
 
 
 def fit(job: Job) -> Fitted:
-    scenes, steps = job.amount(1000, 12), job.amount(28000, 3)
+    scenes, steps = job.amount(900, 12), job.amount(28000, 150)
     learnt, held_out = (
         all_cases(job.folder, job.seed, (number for number in range(scenes) if is_held_out(number) == wanted))
         for wanted in (False, True)
@@ -30,13 +30,15 @@ def fit(job: Job) -> Fitted:
     for case in learnt:
         case["scale"] = _error_scale(case)
     grey, coloured = ([case for case in learnt if ("colour" in case) == wanted] for wanted in (False, True))
+    # A tiny fit may lack one kind.
+    kinds = [(cases, count) for cases, count in ((grey, _GREY), (coloured, _COLOURED)) if cases]
     weights = new_weights(len(learnt[0]["facts"]))
 
     def loss(random: np.random.Generator) -> Tensor:
-        batches = _batch(random, grey, _GREY), _batch(random, coloured, _COLOURED)
+        batches = [_batch(random, cases, count) for cases, count in kinds]
         signs = torch.cat([batch["signs"] for batch in batches])
         facts = torch.cat([batch["facts"] for batch in batches])
-        parts = shares(weights, signs, facts).permute(0, 3, 1, 2).contiguous().split([_GREY, _COLOURED])
+        parts = shares(weights, signs, facts).permute(0, 3, 1, 2).contiguous().split([n for _, n in kinds])
         return torch.cat([_losses(part, batch) for part, batch in zip(parts, batches, strict=True)]).mean()
 
     descend(weights, loss, steps, rate=4e-3, decay=0.02, job=job, name="fusion")

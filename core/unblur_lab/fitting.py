@@ -23,6 +23,7 @@ class Job(NamedTuple):
     photographs: Path | None
 
     def amount(self, full: int, least: int) -> int:
+        """`least` makes a network just good enough for the next to learn from."""
         return max(math.ceil(full * self.size), least)
 
 

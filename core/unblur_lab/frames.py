@@ -80,6 +80,8 @@ def any_frame(random: Random, kind: str, scene: Array, scale: int = 1) -> Frame:
 
 def _even(random: Random, light: Array) -> _Exposure:
     name, kernel = any_optics(random, 5)
+    if name == "disc" and random.random() < 0.2:
+        kernel = disc(random.uniform(10, 22))
     return _Exposure(name, convolve(light, kernel), light, kernel)
 
 

@@ -8,6 +8,7 @@ from unblur.arrays import Array, singles
 from .optics import convolve, gaussian
 from .recording import to_light
 from .scenes import Random, any_font, any_polygon, clouds, log_uniform, on_paper, reduced, things, typeset
+from .subjects import pattern
 
 
 def screenshot(random: Random, side: int) -> Array:
@@ -78,4 +79,23 @@ def stained_page(random: Random, side: int) -> Array:
     )
 
 
-GRAPHICS = {"screenshot": screenshot, "drawing": drawing, "water": water, "stained page": stained_page}
+def ramps(random: Random, side: int) -> Array:
+    """Wood, blinds or roof tiles: each row fades in and ends at once, as a line would under a shake."""
+    down, across = np.mgrid[:side, :side]
+    angle = random.normal(0, 0.05) if random.random() < 0.5 else random.uniform(0, np.pi)
+    rows = (np.cos(angle) * down + np.sin(angle) * across) / log_uniform(random, 4, 24)
+    rows += clouds(random, side, random.uniform(2.4, 3.6)) * log_uniform(random, 0.05, 2)
+    shade = convolve((rows % 1) ** log_uniform(random, 0.5, 4), gaussian(random.uniform(0, 0.5)))
+    shade = (shade if random.random() < 0.5 else 1 - shade) * log_uniform(random, 0.3, 3) + 1
+    shade *= np.exp(clouds(random, side, 1.5) * log_uniform(random, 0.002, 0.15))
+    return (shade / shade.max() * random.uniform(0.3, 0.9))[..., None] * random.uniform(0.5, 1, 3)
+
+
+GRAPHICS = {
+    "screenshot": screenshot,
+    "drawing": drawing,
+    "water": water,
+    "stained page": stained_page,
+    "ramps": ramps,
+    "pattern": pattern,
+}

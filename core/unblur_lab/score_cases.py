@@ -38,6 +38,7 @@ _DEFOCUSED = ("depth", "missed", "subject")
 _ON_A_LADDER = {"depth": 1, "tilt": 0.5, "subject": 0.5, "missed": 0.6, "disc": 0.3}
 _OVERSAMPLED = 0.16  # of the frames
 _FURTHEST_SHIFT = 20
+_UNSURE = 0.4
 Case = dict[str, Array]
 
 
@@ -117,7 +118,8 @@ def _other_shapes(random: Random, frame: Frame, pyramid: Pyramid) -> Iterator[Pr
     if found and random.random() < 0.3:
         # A fit may lock on to the wrong ring or stripe.
         found.append(replace(found[0], blur=found[0].blur.scaled(log_uniform(random, 0.5, 1.5))))
-    if random.random() < 0.1 + 0.7 * pyramid.moved + 0.2 * (frame.situation in _DEFOCUSED):
+    is_puzzling = level.reading.confidence < _UNSURE
+    if random.random() < 0.1 + 0.7 * max(pyramid.moved, is_puzzling) + 0.2 * (frame.situation in _DEFOCUSED):
         found.append(searched(random, pyramid, replace(propose_gaussian(pyramid, level), tone=tone)))
     if random.random() < {"shake": 0.85, "rest": 0.85, "roll": 0.7, "motion": 0.3, "disc": 0.1}.get(
         frame.situation, 0

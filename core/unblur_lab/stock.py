@@ -18,7 +18,7 @@ from .subjects import any_scene
 
 SIDE = 384
 # Shares of the subjects.
-_GRAPHICS, _REAL = 0.12, 0.42
+_GRAPHICS, _REAL = 0.18, 0.4
 Result = TypeVar("Result")
 
 
