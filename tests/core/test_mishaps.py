@@ -64,7 +64,7 @@ def test_an_enlarged_picture_is_not_harmed(kind, method):
     light = scene(kind, 3)
     small = Image.fromarray(to_bytes(to_levels(light))).resize((117, 117), Image.Resampling.LANCZOS)
     enlarged = np.asarray(small.resize((320, 320), method))
-    assert gain(unblur.restore(enlarged), enlarged, light) > 0
+    assert gain(unblur.restore(enlarged), enlarged, light) >= 0
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -9,6 +9,7 @@ from tests.gimp.dialog import KERNEL, NOTES
 from tests.gimp.harness import wait_for
 from tests.pictures.scanner import disc, gain, page, scan, scene
 from unblur_lab.optics import shake
+from unblur_lab.specimens import typed_page, unevenly_blurred
 
 LIGHT = scene(side=256)
 STREAK = np.eye(9)[::-1] / 9
@@ -144,8 +145,8 @@ def test_a_kernel_is_chosen_and_drawn(dialog, screen, tmp_path):
 
 
 def test_where_the_blur_varies_the_preview_is_still_what_ok_gives(dialog, desktop):
-    share = np.linspace(0, 1, 1000)[:, None] ** 2
-    picture = (page(0.8, side=1000)[:400] * (1 - share) + page(3, side=1000)[:400] * share).astype(np.uint8)
+    light = np.dstack([typed_page(1000, 400)[0]] * 3)
+    picture = scan(unevenly_blurred(light, 0.8 + 2.2 * np.linspace(0, 1, 1000) ** 2), 0.01)
     whole = unblur.restore(picture, field="local")
     assert not np.array_equal(whole, unblur.restore(picture, field="even"))
     dialog.open(picture, field="local")

@@ -13,7 +13,7 @@ from .outlines import Outlines, Window, normal_equations
 _ROUNDS, _GUESSED_LEVELS = 6, 2
 # The price of a slope falls from the first to the second. From a lower start the kernel shrinks to a point.
 _PRICES = (2e-2, 1e-3)
-POLISHING_PRICE = 4e-4
+_POLISHING_PRICE = 4e-4
 # The peak of a usual path, times its kernel's side. A hand that rests has a far higher one, and a faint tail.
 _USUAL_PEAK = 1.2
 
@@ -53,7 +53,7 @@ def polished(window: Window, kernel: Array, on_paper: bool, rounds: int) -> Arra
     reach, style = len(kernel) // 2 + 2, _POLISH[on_paper]
     outlines = Outlines(window, reach, style.paper)
     for _ in range(rounds):
-        kernel = _refitted(outlines, kernel, POLISHING_PRICE, reach, style)
+        kernel = _refitted(outlines, kernel, _POLISHING_PRICE, reach, style)
     return kernel
 
 

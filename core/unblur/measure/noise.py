@@ -12,6 +12,8 @@ _CALMEST = 30  # per cent of the blocks
 _CALMEST_SHARE = 0.88
 # Detail stands out of the noise this many times. In one channel alone it counts by the second.
 _STANDS_OUT, _IN_COLOUR = 1.6, 0.6
+# In larger blocks it need stand out less, but by more levels than blank paper does.
+_STANDS_OUT_WIDELY, _MOTTLE = 0.65, 8
 # Keeps the logarithm of no noise finite, in levels.
 _LEAST_NOISE = 0.05
 # Draws the noise's growth towards 0, and bounds it.
@@ -41,13 +43,18 @@ def fine_noise(values: Array) -> float:
 
 def holds_detail(values: Array, noise: float) -> bool:
     """Whether anything stands out from smooth shading by more than noise and rounding could."""
-    means = 255 * blocks(values, 4)
+    rounding = min(1, 255 * np.ptp(blocks(values, 4), (0, 2, 3)).max() / 10)
+    return _relief(values, 4) > _STANDS_OUT * noise + rounding or _relief(values, 8) > max(
+        _STANDS_OUT_WIDELY * noise, _MOTTLE
+    )
+
+
+def _relief(values: Array, side: int) -> float:
+    """How many levels the blocks of this side depart from smooth shading, at most."""
+    means = 255 * blocks(values, side)
     down, across = (np.vander(np.linspace(-1, 1, length), 3) for length in means.shape[2:])
     left = means - down @ np.linalg.pinv(down) @ means @ across @ np.linalg.pinv(across)
-    rounding = min(1, np.ptp(means, (0, 2, 3)).max() / 10)
-    return bool(
-        max(np.abs(left.mean(1)).max(), _IN_COLOUR * np.abs(left).max()) > _STANDS_OUT * noise + rounding
-    )
+    return float(max(np.abs(left.mean(1)).max(), _IN_COLOUR * np.abs(left).max()))
 
 
 def noise_growth(values: Array) -> tuple[float, float]:

@@ -16,15 +16,24 @@ _NEARLY_BLACK = 0.01
 
 
 def is_page(light: Array) -> bool:
-    """Whether most of the N×C×H×W patches show the same paper with darker marks, or a negative of that."""
-    sparse = np.abs(light[..., ::4, ::4]).reshape(*light.shape[:2], -1) + _NEARLY_BLACK
+    """Whether most of the N×C×H×W patches show bare paper between their marks."""
+    levels = np.log(_sparse(light).mean(1))
+    return may_be_page(light) and any(_shows_bare_ground(sign * levels) for sign in (1, -1))
+
+
+def may_be_page(light: Array) -> bool:
+    """Whether most show the same ground with darker marks, or a negative of that. Engravings do too."""
+    sparse = _sparse(light)
     dark, pale = (_share_alike(np.log(part)) for part in np.percentile(sparse, (12, 88), axis=2))
     darkest, middle, lightest = np.percentile(sparse.mean(1), (2, 50, 98), axis=1)
     marked = np.average(middle - (darkest + lightest) / 2, weights=lightest - darkest + 1e-9)
     # Photographs are mostly dark too, so the ground of a negative must be very even.
     is_pale = marked > -_DARKEST_MEDIAN * np.mean(lightest - darkest)
-    is_alike = pale > _ON_PAPER and bool(is_pale or dark > _ON_A_NEGATIVE)
-    return is_alike and any(_shows_bare_ground(sign * np.log(sparse.mean(1))) for sign in (1, -1))
+    return pale > _ON_PAPER and bool(is_pale or dark > _ON_A_NEGATIVE)
+
+
+def _sparse(light: Array) -> Array:
+    return np.asarray(np.abs(light[..., ::4, ::4]).reshape(*light.shape[:2], -1) + _NEARLY_BLACK)
 
 
 def _shows_bare_ground(levels: Array) -> bool:

@@ -3,6 +3,7 @@
 Points are across + i·down. A window's lever is how far it moves when the corners turn by one pixel.
 """
 
+from collections.abc import Callable
 from itertools import product
 from typing import NamedTuple
 
@@ -11,14 +12,19 @@ import numpy as np
 from ..arrays import Array, singles
 from ..fourier import backward, forward
 from ..psf.kernels import softened
-from .free_kernel import POLISHING_PRICE
 from .outlines import Outlines, Window, normal_equations
 
 # A kernel's faint parts do not count towards its path, and paths are compared once smoothed with this σ.
-_FAINT, _SMOOTHING = 0.12, 1.0
-# The turn that is tried first for each pixel along a kernel.
-_FIRST_TURNS = np.linspace(-2.4, 2.4, 9)
-_ROUNDS, _STEPS = 5, 30
+_FAINT, _SMOOTHING = 0.12, 0.8
+# A path is drawn from so many poses. A window that does not show a pose counts as if it showed this much.
+_CANDIDATES, _UNSEEN = 3000, 0.015
+# A kernel counts by these powers of its likeness to the path, and of its area: a search may shrink it.
+_LIKENESS, _AREA = 4, 1.5
+_POSE_PRICE = 0.05
+# A kernel's middle is known only to about a pixel, so each round it may move by one of these.
+_NUDGES, _ROUNDS = np.array([0, *np.outer([1 / 2, 1], [1, -1, 1j, -1j]).ravel()]), 4
+# The price of a slope falls, as in the search for a free kernel.
+_PRICES = np.geomspace(2e-2, 1e-3, 6)
 # Each pose may give way to its neighbours: these shifts, and these turns.
 _NEIGHBOURS = np.array(list(product((0, 1, -1, 1j, -1j), (0, 1, -1))))
 _RIDGE, _HAZE, _MOST_POSES = 0.002, 0.02, 400
@@ -63,42 +69,63 @@ class _Drawing:
 
 
 def path_through(kernels: list[Array], levers: Array) -> Path:
-    """The path that is most like these kernels, of which some may be quite wrong.
-
-    Each in turn is taken for the path as its window saw it, with a turn that varies smoothly along it.
-    """
-    reach = max(map(len, kernels)) // 2 + 2
+    """The path that is most like these kernels, of which some may be wrong (after Hu and Yang 2012)."""
+    paths = [_points_of(kernel) for kernel in kernels]
+    reach = int(max(np.abs([path.shifts.real, path.shifts.imag]).max() for path in paths)) + 3
     offsets = np.arange(-reach, reach + 1)
     bell = singles(np.exp(-(((offsets[:, None] - offsets) / _SMOOTHING) ** 2) / 2))
-    paths = [_points_of(kernel) for kernel in kernels]
-    wanted = (
-        bell
-        @ np.concatenate([_Drawing(path.shifts[None], reach).kernels(path.exposure) for path in paths])
-        @ bell
-    )
-    wanted /= np.linalg.norm(wanted, axis=(1, 2), keepdims=True)
 
-    def tried(number: int, factors: Array) -> tuple[float, Path]:
-        exposure, points, _ = paths[number]
-        along = points * np.exp(-1j * np.angle(exposure @ points**2) / 2)
-        terms = np.stack([along.real, along.imag, along.real**2 / (np.abs(along).max() + 1)])
-        turns = factors @ terms - factors @ terms @ exposure
-        path = Path(exposure, points - turns * levers[number], turns)
-        found = bell @ _Drawing(path.shifts + turns * levers[:, None], reach).kernels(exposure) @ bell
-        likeness = (found * wanted).sum((1, 2)) / np.linalg.norm(found, axis=(1, 2))
-        return float(np.sum(likeness**6)), path
+    def moved(by: Array) -> Array:
+        drawings = (_Drawing(path.shifts[None] + move, reach) for path, move in zip(paths, by, strict=True))
+        drawn = [drawing.kernels(path.exposure) for drawing, path in zip(drawings, paths, strict=True)]
+        return np.asarray(bell @ np.concatenate(drawn) @ bell)
 
-    def best_from(number: int) -> tuple[float, Path]:
-        factors = max(
-            (np.array([turn, 0, 0]) for turn in _FIRST_TURNS), key=lambda one: tried(number, one)[0]
+    moves, trust = np.zeros(len(paths), complex), np.ones(len(paths), np.float32)
+    for _ in range(_ROUNDS):
+        wanted = moved(moves)
+        path = _likeliest_poses(wanted, trust, levers)
+        drawing = _Drawing(path.shifts + path.turns * levers[:, None], reach)
+        weights = (trust / np.square(wanted).sum((1, 2)) ** _AREA)[:, None, None]
+        path = path._replace(exposure=_matched(drawing, bell, wanted, weights, path.exposure))
+        found = _unit(bell @ drawing.kernels(path.exposure) @ bell)
+        likeness = np.array([(found * _unit(moved(moves + nudge))).sum((1, 2)) for nudge in _NUDGES])
+        moves, trust = moves + _NUDGES[likeness.argmax(0)], likeness.max(0) ** _LIKENESS
+    return _without_haze(path).centred()
+
+
+def _likeliest_poses(kernels: Array, trust: Array, levers: Array) -> Path:
+    """Of all on a grid of whole pixels, those that most of the kernels show."""
+    reach = kernels.shape[1] // 2
+    offsets = np.arange(-reach, reach + 1)
+    shown = np.zeros((len(offsets),) * 3, np.float32)
+    for kernel, weight, lever in zip(kernels, trust, levers, strict=True):
+        rows, columns = (
+            np.rint(reach + offsets + part * offsets[:, None]).astype(int).clip(0, 2 * reach)
+            for part in (lever.imag, lever.real)
         )
-        best = tried(number, factors)
-        for size, move in product((1 / 2, 1 / 4, 1 / 4, 1 / 8, 1 / 16), np.r_[np.eye(3), -np.eye(3)]):
-            if (other := tried(number, factors + size * move))[0] > best[0]:
-                best, factors = other, factors + size * move
-        return best
+        shown += (weight * np.log(kernel + _UNSEEN))[rows[:, :, None], columns[:, None]]
+    best = np.argsort(-shown, None, kind="stable")[:_CANDIDATES]
+    turns, down, across = (offsets[part] for part in np.unravel_index(best, shown.shape))
+    likelihood = np.exp((shown.flat[best] - shown.max()) / trust.sum())
+    return Path(singles(likelihood), across + 1j * down, turns.astype(float))
 
-    return max(map(best_from, range(len(kernels))), key=lambda found: found[0])[1].centred()
+
+def _matched(drawing: _Drawing, bell: Array, wanted: Array, weights: Array, likelihood: Array) -> Array:
+    """The shares whose kernels, smoothed by `bell`, come closest to those that are wanted."""
+
+    def gathered(planes: Array) -> Array:
+        return drawing.gathered(bell @ (weights * planes) @ bell)
+
+    target = gathered(wanted)
+    # An unlikely pose has a price. Or it would serve one window, and spread a haze over the others.
+    target -= _POSE_PRICE * target.max() * (1 - likelihood)
+    return _least_squares(
+        lambda shares: gathered(bell @ drawing.kernels(shares) @ bell), target, 0 * target, 80
+    )
+
+
+def _unit(planes: Array) -> Array:
+    return np.asarray(planes / (np.linalg.norm(planes, axis=(1, 2), keepdims=True) + 1e-12))
 
 
 def _points_of(kernel: Array) -> Path:
@@ -112,8 +139,8 @@ def polished_path(windows: Window, path: Path, levers: Array, paper: float) -> P
     """Fitted to the windows themselves, as a free kernel is."""
     reach = int(np.abs(path.shifts + path.turns * levers[:, None]).max()) + 4
     outlines = Outlines(windows, reach, paper)
-    for _ in range(_ROUNDS):
-        path = _refitted(outlines, _with_neighbours(path), levers, reach)
+    for price in _PRICES.tolist():
+        path = _refitted(outlines, _with_neighbours(path), levers, reach, price)
     return path.centred()
 
 
@@ -127,10 +154,10 @@ def _with_neighbours(path: Path) -> Path:
     return Path(singles(exposure), poses[:, 0] + 1j * poses[:, 1], poses[:, 2])
 
 
-def _refitted(outlines: Outlines, path: Path, levers: Array, reach: int) -> Path:
+def _refitted(outlines: Outlines, path: Path, levers: Array, reach: int, price: float) -> Path:
     """The shares of the exposure, nowhere negative, that best explain all windows."""
     drawing = _Drawing(path.shifts + path.turns * levers[:, None], reach)
-    own, crossed = outlines.correlations(drawing.kernels(path.exposure), POLISHING_PRICE, together=False)
+    own, crossed = outlines.correlations(drawing.kernels(path.exposure), price, together=False)
     # Each window counts by its edges, but none for much more than the usual one.
     weights = 1 / (own[:, :1, :1] + np.median(own[:, 0, 0]) + np.float32(1e-12))
     power, wanted = normal_equations(own * weights, crossed * weights, reach)
@@ -143,18 +170,25 @@ def _refitted(outlines: Outlines, path: Path, levers: Array, reach: int) -> Path
         padded[within] = drawing.kernels(shares)
         return drawing.gathered(backward(forward(padded) * (power + _RIDGE), padded.shape)[within])
 
+    found = _least_squares(curved, drawing.gathered(singles(wanted)), path.exposure, 30)
+    return _without_haze(path._replace(exposure=found)) if found.any() else path
+
+
+def _least_squares(curved: Callable[[Array], Array], target: Array, start: Array, steps: int) -> Array:
+    """Solves these normal equations with no share below 0 (Beck and Teboulle 2009)."""
     # A power iteration gives the curvature, and so the longest safe step.
-    probe = np.ones_like(path.exposure)
+    probe = np.ones_like(start)
     for _ in range(4):
         probe = curved(probe / (np.linalg.norm(probe) + 1e-12))
-    rate, target = 1 / (np.linalg.norm(probe) + 1e-12), drawing.gathered(singles(wanted))
-    found = ahead = path.exposure
-    for done in range(_STEPS):
+    rate, found, ahead = 1 / (np.linalg.norm(probe) + 1e-12), start, start
+    for done in range(steps):
         last, found = found, np.maximum(ahead - rate * (curved(ahead) - target), 0)
         ahead = found + np.float32(done / (done + 3)) * (found - last)
-    if not found.any():
-        return path
-    kept = np.argsort(-found, kind="stable")[
-        : min(np.count_nonzero(found > _HAZE * found.max()), _MOST_POSES)
-    ]
-    return Path(found[kept] / found[kept].sum(), path.shifts[kept], path.turns[kept])
+    return found
+
+
+def _without_haze(path: Path) -> Path:
+    shares = path.exposure
+    count = min(np.count_nonzero(shares > _HAZE * shares.max()), _MOST_POSES)
+    kept = np.argsort(-shares, kind="stable")[:count]
+    return Path(shares[kept] / shares[kept].sum(), path.shifts[kept], path.turns[kept])

@@ -22,8 +22,10 @@ _EXPLAINED, _ERRORS = (0.05, 0.5), {False: (0.09, 0.04), True: (0.12, 0.08)}
 # That of a kernel which fits only roughly, as where it varies over the picture.
 ROUGH_ERROR = 0.17
 _RARE = 0.02
+# A kernel that varies is held against the zeros in so many windows with this side.
+_LOCAL_WINDOWS, _LOCAL_SIDE = 3, 384
 # The power to go by where the blur took place in light with at least this chance.
-_POWERS = (0.72, LIGHT), (0.45, _BETWEEN), (0, EDITED)
+_POWERS = (0.68, LIGHT), (0.45, _BETWEEN), (0, EDITED)
 _MAYBE_NEGATIVE, _SURELY_NEGATIVE = 0.15, 0.85
 
 
@@ -38,6 +40,7 @@ class Proposal:
     is_rough: bool = False
     scale: int = 1
     noise: float = math.inf  # see `Grain.boosted`, where the proposer has read less of it
+    lead: float = 0.0  # dB in its favour, for evidence from all over the picture that a few trials miss
 
 
 def toned(pyramid: Pyramid, level: Survey, power: float, contrast: float = 0.0) -> Tone:
@@ -73,9 +76,8 @@ def completed(pyramid: Pyramid, proposal: Proposal, local: str | None = None) ->
     blur, level, tone, reading = proposal.blur, proposal.level, proposal.tone, proposal.level.reading
     form = proposal.field.form if proposal.field else local
     explained, error, undone = 0.0, FIELD_ERROR if form else reading.misfit, 1.0
-    if blur.has_zeros and form != "depth":
-        zeros, binning = pyramid.zeros(level, tone)
-        explained = max(zeros.fit(blur.scaled(1 / binning).kernel).gain, -0.5)
+    if blur.has_zeros and (blur.is_free or not form):
+        explained = zeros_explained(pyramid, proposal)
         error = (
             ROUGH_ERROR
             if proposal.is_rough
@@ -89,6 +91,22 @@ def completed(pyramid: Pyramid, proposal: Proposal, local: str | None = None) ->
     return Hypothesis(
         blur, grain, tone, proposal.field, error, undone, proposal.scale, support=(*support, grain.is_page)
     )
+
+
+def zeros_explained(pyramid: Pyramid, proposal: Proposal) -> float:
+    """See `Fit.gain`. A wrong tone curve fills the zeros in."""
+    blur, level, tone, field = proposal.blur, proposal.level, proposal.tone, proposal.field
+    if not field:
+        zeros, binning = pyramid.zeros(level, tone)
+        return max(zeros.fit(blur.scaled(1 / binning).kernel).gain, -0.5)
+    gains, (_, _, width, height) = [], pyramid.picture.box
+    for box in pyramid.overview.best_boxes(_LOCAL_SIDE * proposal.scale, _LOCAL_WINDOWS):
+        local = field.blur_at(
+            (2 * box.y + box.height) / height - 1, (2 * box.x + box.width) / width - 1, blur
+        )
+        zeros = pyramid.zeros_within(box, level, tone, proposal.scale)
+        gains.append(zeros.fit(local.scaled(1 / proposal.scale).kernel).gain)
+    return max(float(np.mean(gains)), -0.5)
 
 
 def _of_the_picture(pyramid: Pyramid, level: Survey) -> list[float]:
@@ -107,7 +125,12 @@ def _of_the_picture(pyramid: Pyramid, level: Survey) -> list[float]:
 
 def _of_the_blur(pyramid: Pyramid, proposal: Proposal, form: str | None) -> list[float]:
     blur, level = proposal.blur, proposal.level
-    varies = [form is not None, form == "depth", blur.is_free]
+    # At any one place a roll is a shake like another.
+    varies = [
+        form is not None and not blur.is_free,
+        bool(form) and blur.has_zeros and blur.is_round,
+        blur.is_free,
+    ]
     if form and blur.is_round:
         return [*varies, 0, 0, 0, 0, 1]
     first = pyramid.levels[0]

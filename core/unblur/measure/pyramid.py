@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cache, cached_property
+from itertools import product
 
 import numpy as np
 
@@ -109,6 +110,13 @@ class Pyramid:
         while level.sigma**2 / level.widest > _WIDE_SIGMA * binning and self.shortest_side > 256 * binning:
             binning *= 2
         return self._zeros(level.sigma, level.widest, binning, tone), binning
+
+    def zeros_within(self, box: Box, level: Survey, tone: Tone, binning: int) -> Zeros:
+        """The same for one square, where the blur varies."""
+        side = box.width // binning // 3 * 2 * binning
+        corners = product((box.x, box.x + box.width - side), (box.y, box.y + box.height - side))
+        planes = self._planes([Box(x, y, side, side) for x, y in corners], binning, tone)
+        return Zeros(planes, level.sigma**2 / level.widest / binning)
 
     def window(self, side: int, binning: int, tone: Tone) -> Window:
         """The most detailed square, which has this side once it is reduced."""

@@ -5,13 +5,18 @@ from concurrent.futures import Executor
 from typing import NamedTuple
 
 from ..hypothesis import Hypothesis
-from .proposal import Proposal, completed, nearby_tones
+from .proposal import Proposal, completed, nearby_tones, zeros_explained
 from .pyramid import Pyramid
 from .trial import Forecast, Trial
 
-# Leaving the picture alone wins, unless a hypothesis is foretold to gain the first of these many dB, and
-# nine times in ten to lose less than the second.
-_WORTHWHILE, _TOLERABLE = 0.35, 0.3
+# Leaving the picture alone wins, unless a hypothesis is foretold to gain these dB, by whether it has zeros,
+# and nine times in ten to lose less than these.
+_WORTHWHILE, _TOLERABLE = {False: 0.22, True: 0.35}, 0.3
+# A free kernel is the best of several that were fitted to this picture, so its gain counts by this share.
+_FREE = 0.85
+# A trial tells tones apart only roughly. So another must gain this share more, by whether the zeros have a
+# say, and explaining all of those counts for these dB, up to this share of the gain.
+_STEADY, _EXPLAINED, _SWAY = {False: 0.1, True: 0.03}, 10, 0.25
 
 
 class Entry(NamedTuple):
@@ -21,7 +26,18 @@ class Entry(NamedTuple):
 
     @property
     def helps(self) -> bool:
-        return self.forecast.gain > _WORTHWHILE and self.forecast.least_gain > -_TOLERABLE
+        is_worthwhile = self.merit > _WORTHWHILE[self.proposal.blur.has_zeros]
+        return is_worthwhile and self.forecast.least_gain + self._lead > -_TOLERABLE
+
+    @property
+    def merit(self) -> float:
+        return self.forecast.gain * (_FREE if self.proposal.blur.is_free else 1) + self._lead
+
+    @property
+    def _lead(self) -> float:
+        """A free kernel can be fitted to anything, so its lead is no more than its gain."""
+        lead = self.proposal.lead
+        return min(lead, max(self.forecast.gain, 0)) if self.proposal.blur.is_free else lead
 
 
 class Ranking:
@@ -41,15 +57,24 @@ class Ranking:
         self.entries = _ranked(self.entries + added)
         return _ranked(added)
 
-    def try_variant(self, entry: Entry, proposal: Proposal) -> Entry:
-        """Returns the better of the two. A variant that starts behind is given up."""
-        hypothesis, to_beat = completed(self.pyramid, proposal), entry.forecast.first_gain
+    def try_variant(self, entry: Entry, proposal: Proposal, lead: float = 0.0) -> Entry:
+        """Returns the better of the two, where the variant has this `lead` in dB. The other is given up."""
+        hypothesis, to_beat = completed(self.pyramid, proposal), entry.forecast.first_gain - lead
         variant = Entry(proposal, hypothesis, self.trial.forecast(hypothesis, self.pool, to_beat))
-        if variant.forecast.first_gain <= to_beat:
+        is_ahead = variant.forecast.first_gain > to_beat
+        if not is_ahead or (variant.helps, variant.merit + lead) <= (entry.helps, entry.merit):
             self.given_up.append(variant)
             return entry
-        self.entries = _ranked([*self.entries, variant])
-        return _ranked([entry, variant])[0]
+        self.swap(entry, variant)
+        return variant
+
+    def swap(self, entry: Entry, variant: Entry) -> None:
+        """With `entry` go those of its kind that it had beaten."""
+        others, self.entries = [one for one in self.entries if one is not variant], [variant]
+        for one in others:
+            is_beaten = _kind(one) == _kind(entry) and one.merit <= entry.merit
+            (self.given_up if is_beaten else self.entries).append(one)
+        self.entries = _ranked(self.entries)
 
     def try_other_tones(self, entry: Entry) -> None:
         """Step from tone to tone for as long as that gains."""
@@ -58,10 +83,21 @@ class Ranking:
             tried = {one.proposal.tone for one in self.entries + self.given_up if one.proposal.blur is blur}
             for proposal in nearby_tones(self.pyramid, start.proposal):
                 if proposal.tone not in tried:
-                    entry = self.try_variant(entry, proposal)
+                    entry = self.try_variant(entry, proposal, self._lead_of_tone(proposal, entry))
             if entry is start:
                 return
 
+    def _lead_of_tone(self, proposal: Proposal, entry: Entry) -> float:
+        if not proposal.blur.has_zeros or proposal.field:
+            return -_STEADY[False] * abs(entry.forecast.gain)
+        more = zeros_explained(self.pyramid, proposal) - zeros_explained(self.pyramid, entry.proposal)
+        at_stake = abs(entry.forecast.gain)
+        return min(_EXPLAINED * more, _SWAY * at_stake) - _STEADY[True] * at_stake
+
+
+def _kind(entry: Entry) -> tuple[str, bool]:
+    return entry.proposal.blur.shape, bool(entry.proposal.field)
+
 
 def _ranked(entries: list[Entry]) -> list[Entry]:
-    return sorted(entries, key=lambda entry: (not entry.helps, -entry.forecast.gain))
+    return sorted(entries, key=lambda entry: (not entry.helps, -entry.merit))

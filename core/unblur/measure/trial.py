@@ -30,6 +30,8 @@ _LEAST_MARGIN, _MOST_MARGIN = 16, 52
 PLACES, _TRIED_FIRST = 6, 2
 # A patch whose log σ is in more doubt than this shows too little to judge by.
 _READABLE = 0.3
+# So does one with less than this share of the contrast of the best few, as on a page with few words.
+_BLANK = 0.08
 _Passes = AutoPasses | ReducedPasses[AutoPasses]
 
 
@@ -63,7 +65,9 @@ class Sample(NamedTuple):
 def spread_spots(level: Survey, count: int = PLACES) -> list[Spot]:
     """From the sharpest detailed part to the softest, since a blur that suits one may harm another."""
     readings = level.patches
-    readable = np.flatnonzero(readings.doubt <= max(_READABLE, np.median(readings.doubt)))
+    contrast = np.sqrt(level.light[..., ::2, ::2].clip(0, 1)).std((2, 3)).max(1)
+    marked = contrast >= _BLANK * np.sort(contrast)[-PLACES // 2 :][0]
+    readable = np.flatnonzero(marked & (readings.doubt <= max(_READABLE, np.median(readings.doubt[marked]))))
     ordered = readable[np.argsort(readings.log_sigma[readable], kind="stable")]
     chosen = dict.fromkeys(ordered[((np.arange(count) + 0.5) / count * len(ordered)).astype(int)].tolist())
     return [
@@ -89,16 +93,16 @@ class Trial:
         """It stops after the first places, unless their gain is more than `to_beat`."""
         outputs_at = partial(self._outputs_at, hypothesis, cache(partial(auto_passes, found=hypothesis)))
         outputs = list(pool.map(outputs_at, self._order[:_TRIED_FIRST]))
-        first = self._summed_up(np.array(outputs))
+        first = self._summed_up(np.array(outputs), hypothesis)
         if first.gain > to_beat:
             outputs += pool.map(outputs_at, self._order[_TRIED_FIRST:])
-        return self._summed_up(np.array(outputs))._replace(first_gain=first.gain)
+        return self._summed_up(np.array(outputs), hypothesis)._replace(first_gain=first.gain)
 
-    def _summed_up(self, outputs: Array) -> Forecast:
+    def _summed_up(self, outputs: Array, hypothesis: Hypothesis) -> Forecast:
         gains, least = outputs[:, score.GAIN], outputs[:, score.LEAST_GAIN]
         if self._wants_focus:
             gains, least = outputs[:, score.FOCUS_GAIN], least - gains + outputs[:, score.FOCUS_GAIN]
-        change = float(np.percentile(outputs[:, score.CHANGE], 75))
+        change = float(np.percentile(outputs[:, score.CHANGE], 100 if hypothesis.field else 75))
         return Forecast(_overall(gains), _overall(least), change, float(gains.min()))
 
     def sample(self, spot: Spot, passes: _Passes) -> Sample:

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array, Box, singles
 from ..networks.estimator import PatchReadings
 from ..psf.sizes import SizeField
-from .paper import is_page
+from .paper import may_be_page
 
 _KNOTS = np.linspace(-1, 1, 49)
 _RATIOS = np.geomspace(1.2, 12, 17)
@@ -32,7 +32,7 @@ _OWN_DOUBT, _NO_MARKS = 0.85, 0.6
 _SHADING, _FAINT = np.log([0.7 * _WIDEST_SIGMA, _WIDEST_SIGMA]), (0.12, 0.25)
 _NEARLY_BLACK = 0.02
 # No patch vouches for more than this below or above itself, in log σ.
-_BELOW, _ABOVE = 0.1, 0.35
+_BELOW, _ABOVE = 0.1, 0.25
 # A photograph's outer parts are often soft by intent, so only this share of their rise is followed.
 _UNINTENDED = 0.65
 # The forms to try: a lens's powers, a band's middles, widths and powers, and a slope's depths of field.
@@ -74,7 +74,7 @@ def fit_field(
     samples = _Samples(down, across, readings.log_sigma, doubt)
     if np.count_nonzero(samples.doubt < _SURE_ENOUGH) < _FEWEST_PATCHES:
         return None
-    aspect, on_page = picture.width / picture.height, is_page(light)
+    aspect, on_page = picture.width / picture.height, may_be_page(light)
     even = float(samples.cost(samples.log_sigma - samples.level(samples.log_sigma)).sum())
     span = _SHARPER_SIDE * np.array([boxes[0].height / picture.height, boxes[0].width / picture.width])
     needed = _EVIDENCE + _EVIDENCE_PER_PATCH * len(boxes)

@@ -22,14 +22,22 @@ _RIVALS = 3
 # A rival whose kernel is less alike than this is another account of the picture. By its share of the
 # winner's gain it is close, or worth a look.
 _ALIKE, _CLOSE, _WORTH_A_LOOK = 0.9, 0.9, 0.5
+# A bell is nearly as good with this share of the merit. A free kernel that is this alike is no shake.
+_NEARLY_AS_GOOD, _BELL_LIKE = 0.7, 0.93
 # A picture that nothing improves counts as sharp up to this σ.
 _NEARLY_SHARP = 1.0
 # It is noisy where its noise is this share of its contrast, and uneven where log σ differs by this.
 _NOISY, _UNEVEN = 0.1, 0.7
-# The confidence where nothing helps.
-_REFUSED = 0.2
-# The guard sees little at a time, so it is more lenient where the trial gained these dB at every place.
+# A picture looks shaken above this chance. A round blur must then gain these dB.
+_MOVED, _TOKEN = 0.5, 1.0
+# The confidence in a bell where the picture looks shaken.
+_MISREAD = 0.2
+# The guard sees little at a time, so it is more lenient where the trial gained these dB at every place,
+# or where the user wants all in focus.
 _CLEAR_GAIN, _LENIENCY = (1, 3), (1, 1.4)
+# Nor can it tell a gutter from a blur that is meant to be there.
+_ON_A_PAGE = 4.0
+_NOTHING = 0.05  # dB
 
 
 def untried(pyramid: Pyramid) -> Estimate:
@@ -49,8 +57,10 @@ def untried(pyramid: Pyramid) -> Estimate:
 
 def verdict(ranking: Ranking, plain: Estimate, hints: Hints) -> Estimate:
     """A shape that the user names is never refused."""
-    best, pyramid = ranking.best, ranking.pyramid
-    if not best.helps and hints.shape == "auto":
+    best, pyramid = _plainest(ranking), ranking.pyramid
+    # A little sharpening is no answer to a shake.
+    is_token = best.proposal.blur.is_round and pyramid.moved > _MOVED and best.merit < _TOKEN
+    if (is_token or _is_meant(best, pyramid, hints) or not best.helps) and hints.shape == "auto":
         refusal = _refusal(ranking)
         if refusal is Refusal.SHARP:
             finest = completed(pyramid, propose_gaussian(pyramid, level := pyramid.distinct_levels[0]))
@@ -58,12 +68,24 @@ def verdict(ranking: Ranking, plain: Estimate, hints: Hints) -> Estimate:
         rivals = tuple(
             estimate_of(pyramid, plain, entry, hints) for entry in _distinct(ranking.entries, 0)[:_RIVALS]
         )
-        return replace(plain, confidence=min(plain.confidence, _REFUSED), refusal=refusal, rivals=rivals)
-    others = _distinct(ranking.entries, _WORTH_A_LOOK * best.forecast.gain)[1:]
+        confidence = min(plain.confidence, _MISREAD if refusal is Refusal.SHAKEN else 1)
+        return replace(plain, confidence=confidence, refusal=refusal, rivals=rivals)
+    others = _distinct([best, *ranking.entries], _WORTH_A_LOOK * best.forecast.gain)[1:]
     is_close = any(other.helps and other.forecast.gain > _CLOSE * best.forecast.gain for other in others)
     is_narrow = is_close or best.forecast.least_gain < 0
     rivals = tuple(estimate_of(pyramid, plain, entry, hints) for entry in others[:_RIVALS])
     return replace(estimate_of(pyramid, plain, best, hints), is_narrow_win=is_narrow, rivals=rivals)
+
+
+def _plainest(ranking: Ranking) -> Entry:
+    """The leader, unless a bell is nearly as good, and only the trial speaks for another shape."""
+    best = ranking.best
+    blur, bell = best.proposal.blur, next((e for e in ranking.entries if not e.proposal.blur.has_zeros), None)
+    if not bell or not bell.helps or best.proposal.field or bell.merit < _NEARLY_AS_GOOD * best.merit:
+        return best
+    if blur.is_free:
+        return bell if correlation(blur.kernel, bell.proposal.blur.kernel)[0] > _BELL_LIKE else best
+    return bell if blur.has_zeros and best.proposal.level.reading.optics[blur.shape] < 1 / 2 else best
 
 
 def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -> Estimate:
@@ -87,10 +109,26 @@ def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -
         _with(plain, entry.hypothesis),
         confidence=min(confidence, SUREST),
         change=forecast.change,
-        leniency=float(np.interp(forecast.worst_gain, _CLEAR_GAIN, _LENIENCY)),
+        leniency=_leniency(entry, hints),
         fringes=fringes,
         refusal=None,
     )
+
+
+def _leniency(entry: Entry, hints: Hints) -> float:
+    field = entry.proposal.field
+    if field and field.form in ("band", "slope") and entry.proposal.lead:
+        return _ON_A_PAGE
+    if hints.field == "local":
+        return _LENIENCY[1]
+    return float(np.interp(entry.forecast.worst_gain, _CLEAR_GAIN, _LENIENCY))
+
+
+def _is_meant(entry: Entry, pyramid: Pyramid, hints: Hints) -> bool:
+    """Whether this is the blur behind a sharp subject: a part reads as sharp, and a place gains nothing."""
+    is_partly_sharp = pyramid.levels[0].reading.optics["sharp"] > 1 / 2 and entry.proposal.level.binning > 1
+    is_even = not entry.proposal.field and not entry.proposal.blur.is_free and hints.field != "local"
+    return is_partly_sharp and is_even and entry.forecast.worst_gain < _NOTHING
 
 
 def _with(found: Estimate, hypothesis: Hypothesis) -> Estimate:
@@ -115,9 +153,9 @@ def _refusal(ranking: Ranking) -> Refusal:
     pyramid = ranking.pyramid
     finest, level = pyramid.distinct_levels[0], pyramid.likeliest_level
     is_clear = finest is level or not softness(propose_gaussian(pyramid, finest).blur)
-    if finest.widest < _NEARLY_SHARP and (is_clear or pyramid.moved < 1 / 2):
+    if finest.widest < _NEARLY_SHARP and (is_clear or pyramid.moved < _MOVED):
         return Refusal.SHARP
-    if pyramid.moved > 1 / 2:
+    if pyramid.moved > _MOVED:
         return Refusal.SHAKEN
     sharpest, softest = np.percentile(level.patches.log_sigma[: level.clear], (10, 80))
     if softest - sharpest > _UNEVEN:

@@ -51,7 +51,7 @@ class Field(ABC):
 
     @property
     def is_defocus(self) -> bool:
-        """A slope passes through the plane of focus. Its blurs are discs, which Gaussians only come near."""
+        """A slope passes through the plane of focus. Its blurs are discs."""
         return self.form == "slope"
 
     def blur_at(self, down: float, across: float, blur: Blur) -> Blur:

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..arrays import Array, box_mean, resampling
 
-# A hand has rested where this share of the light lies within this share of its path's extent.
-_RESTING_SHARE, _RESTING_SIZE = 0.36, 0.12
+# A hand has rested where this share of the light lies within this radius, and no other place has this share
+# of that.
+_RESTING_SHARE, _RESTING_RADIUS, _FAINT_TAIL = 0.3, 2, 0.42
 _PIXEL_SIGMA = 0.7
 # Less than this share of the peak does not count as lit.
 _DARK = 0.03
@@ -56,10 +57,10 @@ def gaussian_response(sigma: float, frequency: Array) -> Array:
 def anchored(kernel: Array) -> Array:
     """Centred where the hand rested, if it did. There the picture is seen to lie, so it does not shift."""
     kernel = centred(kernel)
-    lit = np.argwhere(kernel > 0)
-    radius = max(round(_RESTING_SIZE * np.ptp(lit, axis=0).max() / 2), 1)
-    near = box_mean(np.pad(kernel, radius), radius)[radius:-radius, radius:-radius] * (2 * radius + 1) ** 2
-    if near.max() < _RESTING_SHARE:
+    side = 2 * _RESTING_RADIUS + 1
+    near = box_mean(np.pad(kernel, side), _RESTING_RADIUS)[side:-side, side:-side] * side**2
+    away = np.hypot(*(np.indices(near.shape) - np.reshape(divmod(near.argmax(), len(near)), (2, 1, 1))))
+    if near.max() < _RESTING_SHARE or not 0 < near[away > side].max(initial=0) < _FAINT_TAIL * near.max():
         return kernel
     row, column = np.unravel_index((near * softened(kernel, 1)[5:-5, 5:-5]).argmax(), near.shape)
     return centred(kernel, (int(row), int(column)))

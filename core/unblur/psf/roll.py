@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from .shake import Shake
 # From one zone to the next a kernel's ends move this many pixels apart, unless the zones would then be
 # smaller than this, which is slow.
 _STEP, _SMALLEST_ZONE = 3.0, 200
-_FADE = 0.2
+_FADE, _SAME_SIZE = 0.2, 0.004
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +44,11 @@ class RollField(Field):
         return [(row, column) for row in range(self._counts[0]) for column in range(self._counts[1])]
 
     def blur_in(self, zone: Zone, blur: Blur) -> Blur:
-        return self.kernel_at(
+        found = self.kernel_at(
             *((2 * number + 1) / count - 1 for number, count in zip(zone, self._counts, strict=True))
         )
+        ratio = blur.size / self._middle.size
+        return found if abs(ratio - 1) < _SAME_SIZE else found.scaled(ratio)
 
     def shares(self, down: Array, across: Array) -> Iterator[tuple[Zone, Array]]:
         rows, columns = (
@@ -70,7 +73,8 @@ class RollField(Field):
         )
 
     def described(self, blur: Blur) -> str:
-        lengths = [self.kernel_at(down, across).length for down in (-1, 0, 1) for across in (-1, 0, 1)]
+        lengths = np.array([self.kernel_at(*place).length for place in product((-1, 0, 1), repeat=2)])
+        lengths *= blur.size / self._middle.size
         return f"Camera shake with a roll, {min(lengths):.0f} to {max(lengths):.0f} px across"
 
     @cached_property
@@ -82,6 +86,10 @@ class RollField(Field):
     def roll(self) -> float:
         """The angle of an even turn with the same spread."""
         return math.sqrt(12 * self.exposure @ (self.angles - self.exposure @ self.angles) ** 2)
+
+    @cached_property
+    def _middle(self) -> Shake:
+        return self.kernel_at(0, 0)
 
     @cached_property
     def _counts(self) -> tuple[int, int]:

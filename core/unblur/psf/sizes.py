@@ -53,7 +53,7 @@ class SizeField(Field):
     def blur_in(self, zone: Zone, blur: Blur) -> Blur:
         level, sector = zone
         blur = blur.scaled(self.most ** (level / self._levels))
-        if self.form == "depth":
+        if isinstance(blur, Disc):
             return Disc.of_size(blur.size)
         if sector is None or not isinstance(blur, Gaussian):
             return blur

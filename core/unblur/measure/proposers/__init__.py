@@ -10,7 +10,7 @@ from ..proposal import Proposal, likeliest_tone
 from ..ranking import Ranking
 from . import shake
 from .depth import propose_depth
-from .disc import propose_disc
+from .disc import cautious, propose_disc
 from .field import propose_field
 from .gaussian import propose_gaussian
 from .lamps import propose_trails
@@ -21,12 +21,17 @@ from .roll import propose_roll
 _WORTH_A_TRY, _WORTH_A_SEARCH, _LIKELY = 0.13, 0.15, 0.8
 # Whatever its chance, one is sought where a blur is wider than this σ, and nothing else gains these dB.
 _WIDE, _POOR = 2.5, 1.5
-# A blur that varies in size is followed anyway, and one with this σ is not worth a search.
+# Once a disc or a streak gains these dB, one is sought only at this chance of a shake, or at a better one
+# than their own.
+_CLEAR, _MAYBE_BENT = 3.0, 0.4
+# A blur with this σ is not worth a search.
 _NARROW = 0.75
 # A search cannot win if its first step has not reached this share of the best gain, or of this many dB.
 _PROMISE, _SOME = 0.6, 0.5
-# A roll is fitted where a kernel gains less than this share of its mean at its worst place.
-_EVEN = 0.5
+# A roll is fitted where one kernel gains less than these dB, or this share of its mean at its worst place.
+_AMPLE, _EVEN = 3.5, 0.5
+# A wide disc that gains less than these dB does not quite fit.
+_DOUBTFUL = 2.5
 _STEPS = shake.STEPS + 3
 
 
@@ -34,11 +39,12 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
     """Add all that is worth a trial. Between the long steps, this yields the share that is done."""
     pyramid = ranking.pyramid
     ranking.add(_formulas(ranking, hints))
+    _follow_the_page(ranking)
     is_still = hints.shape == "auto" and pyramid.moved < _WORTH_A_TRY
     is_explained = is_still and ranking.best.forecast.gain > _POOR
     if hints.shape in ("auto", "shake") and not (pyramid.screen or is_explained):
         ranking.add(propose_trails(pyramid))
-    if hints.shape == "shake" or (hints.shape == "auto" and _is_worth_a_search(ranking)):
+    if hints.shape == "shake" or (hints.shape == "auto" and _is_worth_a_search(ranking, hints)):
         yield 1 / _STEPS
         is_likely = pyramid.moved > _LIKELY or hints.shape == "shake"
         gain = ranking.best.forecast.gain if ranking.entries else 0.0
@@ -51,17 +57,24 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
         if (
             hints.field != "even"
             and pyramid.moved > 1 / 2
-            and (best.gain < _POOR or best.worst_gain < _EVEN * best.gain)
+            and (best.gain < _AMPLE or best.worst_gain < _EVEN * best.gain)
         ):
             ranking.add(
                 propose_roll(
-                    pyramid, ranking.best.proposal.tone, shake.reach_of(pyramid, is_far=False), ranking.pool
+                    pyramid, ranking.best.proposal, shake.reach_of(pyramid, is_far=False), ranking.pool
                 )
             )
             yield 1 - 1 / _STEPS
-    if softness(ranking.best.proposal.blur, ranking.best.proposal.field) or ranking.best.proposal.field:
+    field = ranking.best.proposal.field
+    # A depth map holds only for the passes that it was drawn with.
+    if field.form != "depth" if field else softness(ranking.best.proposal.blur):
         ranking.try_other_tones(ranking.best)
         ranking.try_variant(ranking.best, replace(ranking.best.proposal, is_rough=True))
+    leader = ranking.best
+    is_doubtful = _SOME < leader.forecast.gain < _DOUBTFUL and not leader.hypothesis.grain.is_page
+    if is_doubtful and (calmer := cautious(leader.proposal)):
+        # The leader's trial vouches for it too.
+        ranking.swap(leader, ranking.add([replace(calmer, lead=leader.merit / 2)])[0])
 
 
 def _formulas(ranking: Ranking, hints: Hints) -> list[Proposal]:
@@ -89,14 +102,34 @@ def _formulas(ranking: Ranking, hints: Hints) -> list[Proposal]:
     return found + list(ranking.pool.map(lambda task: task(), tasks))
 
 
-def _is_worth_a_search(ranking: Ranking) -> bool:
+def _follow_the_page(ranking: Ranking) -> None:
+    """On paper a field that helps replaces the even bell. Its few trials hardly see the gutter."""
+    best = ranking.best if ranking.entries else None
+    if not best or best.proposal.field or best.proposal.blur.has_zeros or not best.hypothesis.grain.is_page:
+        return
+    if varying := next((entry for entry in ranking.entries if entry.proposal.field and entry.helps), None):
+        ranking.swap(best, varying)
+
+
+def _is_worth_a_search(ranking: Ranking, hints: Hints) -> bool:
     pyramid, best = ranking.pyramid, ranking.best
     widest = max(level.widest for level in pyramid.distinct_levels)
-    # A screen's dots read as a shake's ringing, and a free kernel would take on their lattice.
     if best.proposal.blur.is_free:
         return True
+    if hints.field == "local":
+        return pyramid.moved > _LIKELY
+    # A screen's dots read as a shake's ringing, and a free kernel would take on their lattice.
     if pyramid.screen or widest < _NARROW:
         return False
+    # A search would turn a sharp texture into thin lines, or undo the pan behind a sharp subject.
+    if pyramid.levels[0].reading.optics["sharp"] > 1 / 2:
+        return any(entry.proposal.blur.is_free for entry in ranking.entries)
+    chances = pyramid.likeliest_level.reading.optics
+    if best.proposal.blur.has_zeros and best.forecast.gain > _CLEAR:
+        return chances["shake"] > min(_MAYBE_BENT, chances[best.proposal.blur.shape])
+    # A streak that helps, but not much, may be a part of a shake.
+    if best.helps and not best.proposal.blur.is_round:
+        return True
     # A shake that loops reads as a wide blur of uncertain size.
     may_loop = (
         widest > _WIDE and best.forecast.gain < _POOR and pyramid.likeliest_level.reading.confidence < _LIKELY

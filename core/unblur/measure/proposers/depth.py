@@ -28,7 +28,9 @@ _TILE, _MARGIN = 352, 36
 # The map has one value for so many blocks each way, and is smoothed over this radius.
 _BLOCKS, _AROUND = 4, 1
 # A rung counts e times more for each of these many dB.
-_TEMPERATURE = 0.15
+_TEMPERATURE = 0.04
+# The user has asked for it.
+_LEAD = 2.0
 
 
 def propose_depth(pyramid: Pyramid, tone: Tone, pool: Executor) -> list[Proposal]:
@@ -56,7 +58,7 @@ def propose_depth(pyramid: Pyramid, tone: Tone, pool: Executor) -> list[Proposal
     # The zones then lie on the rungs.
     rungs.flat[rungs.argmax()] = max(math.ceil(rungs.max()), least + 1) - 1e-6
     field = SizeField(DEPTH_STEP ** (rungs - least).clip(0), "depth", aspect=columns / rows)
-    return [Proposal(Disc.of_size(sizes[least]), level, tone, field)]
+    return [Proposal(Disc.of_size(sizes[least]), level, tone, field, lead=_LEAD)]
 
 
 def _gains(picture: Picture, passes: AutoPasses, corner: tuple[int, int]) -> Array:

@@ -1,6 +1,7 @@
 """Propose a disc, from the dark rings that it leaves in the spectrum."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,8 @@ _WIDEST, _STEP = 1.7, 0.03
 _WITHIN = 0.15
 # A subject's own spectrum falls too: by this σ, and by all but this share of the rest.
 _SUBJECT_SIGMA, _TRUSTED = 0.8, 0.8
+# A radius is wide above the first. At the second, a picture holds only two of its rings.
+_WIDE, _REDUCED = 9, 2.6
 
 
 def propose_disc(pyramid: Pyramid, level: Survey, tone: Tone) -> Proposal:
@@ -35,6 +38,17 @@ def propose_disc(pyramid: Pyramid, level: Survey, tone: Tone) -> Proposal:
     starts = [*radii[likely][np.argsort(dips[likely])[:3]], expected]
     found, fit = zeros.best(lambda at: disc_kernel(math.exp(at[0])), [np.log([r]) for r in starts], _STEP)
     return Proposal(Disc(math.exp(found[0]), trusted_softness(fit)).scaled(binning), level, tone)
+
+
+def cautious(proposal: Proposal) -> Proposal | None:
+    """A wide disc, undone only as far as its second ring. None for any other blur.
+
+    In a deep scene its radius varies, so the further rings are wrong, and undoing those draws beads.
+    """
+    blur = proposal.blur
+    if not isinstance(blur, Disc) or blur.radius < _WIDE or proposal.field:
+        return None
+    return replace(proposal, scale=round(blur.radius / _REDUCED), is_rough=True)
 
 
 def trusted_softness(fit: Fit) -> float:

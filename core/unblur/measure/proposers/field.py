@@ -1,14 +1,19 @@
-"""Propose a Gaussian whose size varies smoothly, as on a page or towards a lens's corners."""
+"""Propose a round blur whose size varies smoothly, as on a page or towards a lens's corners."""
 
 import numpy as np
 
 from ...networks.estimator import read_picture
 from ...pixels.tone import Tone
+from ...psf.disc import Disc
 from ..proposal import Proposal
 from ..pyramid import Pyramid
 from ..survey import Survey
 from ..variation import fit_field
 from .gaussian import stretched
+
+# The lead of a field on paper, where no blur is meant to be. Few trials fall into a gutter.
+# A dense engraving shows no bare paper, and gets the first.
+_ON_A_PAGE = {False: 0.55, True: 0.7}
 
 
 def propose_field(pyramid: Pyramid, level: Survey, tone: Tone, anywhere: bool) -> list[Proposal]:
@@ -24,4 +29,7 @@ def propose_field(pyramid: Pyramid, level: Survey, tone: Tone, anywhere: bool) -
     blur = stretched(
         sigma * level.binning, 0 if field.spoke else level.reading.stretch / 2, min(soft.skirt, 0)
     )
-    return [Proposal(blur, level, tone, field, noise=soft.boosted * level.binning / 255)]
+    is_page = pyramid.grain(level, tone).is_page
+    lead = _ON_A_PAGE[is_page] if is_page or (field.form == "band" and not anywhere) else 0.0
+    shaped = Disc.of_size(blur.size) if field.is_defocus and is_page else blur
+    return [Proposal(shaped, level, tone, field, noise=soft.boosted * level.binning / 255, lead=lead)]

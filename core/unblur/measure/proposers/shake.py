@@ -26,6 +26,8 @@ _LEAST_REACH, _MOST_REACH = 15, 110
 _SOUGHT_REACH, _POLISHED_REACH = 32, 52
 _SMALLEST_SIDE, _SIDE, _WINDOWS = 384, 512, 3
 _ALIKE = 0.93
+# A kernel starts up to these dB behind in a picture that does not look shaken.
+_UNLIKELY = 1.0
 # In a path this many pixels thick, any fine pattern comes from noise, and is smoothed with up to this σ.
 _THICK, _SMOOTHING = (4.5, 7), 0.9
 
@@ -113,7 +115,8 @@ def _sought(pyramid: Pyramid, start: _Start, tone: Tone, attempt: int) -> Propos
     while binning > _finest_scale(pyramid, len(kernel) // 2 * binning):
         binning //= 2
         kernel = polished(window(_SMALLEST_SIDE, binning), _doubled(kernel), bool(start.paper), 2)
-    return Proposal(Shake(anchored(kernel)).scaled(binning), level, tone, scale=binning)
+    lead = float(np.interp(pyramid.moved, (0, 1 / 2), (-_UNLIKELY, 0)))
+    return Proposal(Shake(anchored(kernel)).scaled(binning), level, tone, scale=binning, lead=lead)
 
 
 def _doubled(kernel: Array) -> Array:
