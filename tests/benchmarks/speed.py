@@ -12,6 +12,7 @@ import time
 import warnings
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -26,9 +27,20 @@ from unblur.options import Settings
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
 from unblur.planning.plan import make_plan
-from unblur_lab.optics import shake
+from unblur_lab.optics import disc, gaussian, shake
 
-from .workload import BLUR_SIZE, SIGMA, best_time, gutter_page, print_row, soft_page, textured_page
+from .workload import (
+    BLUR_SIZE,
+    SIGMA,
+    best_time,
+    camera_frame,
+    dirty_page,
+    facade_page,
+    gutter_page,
+    print_row,
+    soft_page,
+    textured_page,
+)
 
 METHODS = ("auto", "sharpen", "unsharp")
 # The preview of the dialog as it opens.
@@ -37,13 +49,18 @@ PREVIEW = Box(1111, 1111, 640, 470)
 ROUNDS = 3
 _PROBE = """
 import re, sys, time, numpy, unblur, pathlib
+from unblur.pixels import curve, picture
 def kilobytes(name):
     return int(re.search(name + r":\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
 start = kilobytes("VmRSS")
 page = numpy.load(sys.argv[1])
 began = time.perf_counter()
-unblur.restore(page)
-print(time.perf_counter() - began, (kilobytes("VmHWM") - start) * 1024 - 2 * page.nbytes)
+plan = unblur.plan(page)
+measured = time.perf_counter()
+plan.run(picture.Picture.of(page, curve.SRGB))
+extra = (kilobytes("VmHWM") - start) * 1024 - 2 * page.nbytes
+found = plan.estimate.shape + ", varying" * bool(plan.field) if plan.passes else plan.outcome
+print(time.perf_counter() - began, measured - began, extra / 1e6, found, end="")
 """
 _THREADS = """
 import sys, time, numpy, unblur
@@ -54,6 +71,13 @@ plan, began = unblur.plan(page), time.perf_counter()
 plan.run(picture.Picture.of(page, curve.SRGB), threads=int(sys.argv[2]))
 print(time.perf_counter() - began)
 """
+
+
+class Run(NamedTuple):
+    seconds: float
+    measuring: float
+    megabytes: float  # at the peak, beyond input and output
+    found: str  # a time means little if the blur was missed
 
 
 def child(*command: str | Path) -> tuple[float, float, int]:
@@ -76,12 +100,20 @@ def gmic(page: Array, folder: Path) -> tuple[float, int]:
     return seconds - loading, peak
 
 
-def alone(page: Array, folder: Path) -> tuple[float, float]:
-    """The seconds of `restore` in a fresh process, and its peak megabytes beyond input and output."""
+def alone(page: Array, folder: Path) -> Run:
+    """Restore it in a fresh process."""
     np.save(folder / "page.npy", page)
     command = [sys.executable, "-W", "ignore", "-c", _PROBE, folder / "page.npy"]
-    seconds, extra = map(float, subprocess.run(command, capture_output=True, check=True).stdout.split())
-    return seconds, extra / 1e6
+    *figures, found = subprocess.check_output(command, text=True).split(maxsplit=3)
+    return Run(*map(float, figures), found)
+
+
+def print_runs(kind: str, runs: list[Run], lucy: float) -> float:
+    """Returns their median time."""
+    seconds, measuring, megabytes = np.median([run[:3] for run in runs], 0)
+    shares = f"{seconds / lucy:.2f} G | {measuring / lucy:.3f} G"
+    print(f"| {kind[0].upper()}{kind[1:]} | {runs[0].found} | {shares} | {megabytes:.0f} MB |")
+    return seconds
 
 
 def print_folder(page: Array, folder: Path) -> None:
@@ -111,58 +143,54 @@ def print_cores(page: Array, folder: Path) -> None:
     print(f"Against one thread, two gain {one / threads:.2f} times, and two processes {one / processes:.2f}")
 
 
-def full_pages() -> dict[str, Array]:
+def unshaken_pages() -> dict[str, Array]:
     page = soft_page()
     blank = page.copy()
     blank[600:] = np.tile(scan(np.full((200, 1000, 3), 0.7), 1), (17, 6, 1))
-    shaken, bound = soft_page(shake(np.random.default_rng(1), 25)), gutter_page()
-    if unblur.estimate(shaken).shape != "shake" or not unblur.estimate(bound).field:
-        raise SystemExit("The shake or the gutter was not found, so its time would mean nothing.")
     return {
         "type": page,
         "texture": textured_page(),
-        "a shake": shaken,
-        "a gutter": bound,
+        "rows of windows": facade_page(),
+        "a dirty scan": dirty_page(),
+        "a small disc": soft_page(disc(3)),
+        "a gutter": gutter_page(),
         "85% blank": blank,
     }
 
 
 def main() -> None:
     warnings.simplefilter("ignore", unblur.UnblurWarning)
-    pages, kernel = full_pages(), np.random.default_rng(0).random((25, 25), np.float32) / 312
-    page, textured = pages["type"], pages["texture"]
+    unshaken, kernel = unshaken_pages(), np.random.default_rng(0).random((25, 25), np.float32) / 312
+    page, textured = unshaken["type"], unshaken["texture"]
+    pages = unshaken | {
+        "a sharp 12 MP frame": camera_frame(gaussian(0.4)),
+        "a shaken 12 MP frame": camera_frame(shake(np.random.default_rng(1), 35)),
+    }
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        rounds = [
-            [gmic(textured, folder), *(alone(one, folder) for one in pages.values())] for _ in range(ROUNDS)
-        ]
-        (lucy, lucy_bytes), *medians = np.median(rounds, 0)
-        runs = dict(zip(pages, medians, strict=True))
-        print("| Work | Time | Peer | Its time | Ratio |\n|---|---|---|---|---|")
-        for kind, (seconds, _) in runs.items():
-            if kind in ("type", "texture"):
-                print_row(f"`auto` with its estimate, {kind}", seconds, "G'MIC Richardson-Lucy", lucy)
-            else:
-                print_row(f"The same, {kind}", seconds, "type", runs["type"][0])
+        peer, runs = [], {kind: [] for kind in pages}
+        for _ in range(ROUNDS):
+            peer.append(gmic(textured, folder))
+            for kind, one in pages.items():
+                runs[kind].append(alone(one, folder))
+        lucy, lucy_bytes = np.median(peer, 0)
+        print(f"G is {lucy:.1f} s, with a peak of {lucy_bytes / 1e6:.0f} MB\n")
+        print("| Picture | Found | `auto` with its estimate | The estimate | Memory |\n" + "|---" * 5 + "|")
+        times = {kind: print_runs(kind, runs[kind], lucy) for kind in pages}
+        shares = [times[kind] / lucy for kind in unshaken]
+        print(f"\nUnshaken pages: median {np.median(shares):.2f} G, worst {max(shares):.2f} G\n")
+        if "--large" in sys.argv:
+            print_runs("type, 240 MP", [alone(np.tile(page, (5, 2, 1)), folder)], lucy)
+        print("\n| Work | Time | Peer | Its time | Ratio |\n|---|---|---|---|---|")
         filter_2d = ("`filter2D` 25×25", best_time(lambda: cv2.filter2D(page, -1, kernel), 5))
         for method in METHODS[1:]:
             seconds = best_time(partial(unblur.restore, page, method=method, blur_size=BLUR_SIZE))
             print_row(f"`{method}`, R given", seconds, *filter_2d)
         mask = best_time(lambda: filters.unsharp_mask(page, SIGMA, 1, channel_axis=2), 1)
         print_row("`unsharp`, R given", seconds, "scikit-image `unsharp_mask`", mask)
-        measuring = best_time(lambda: unblur.estimate(page))
-        print_row("`estimate`", measuring, *filter_2d)
         found, picture = unblur.estimate(page), Picture.of(page, SRGB)
         seconds = best_time(lambda: make_plan(found, Settings()).run(picture, PREVIEW), 5)
-        print_row("Preview of 640×470, `auto`", seconds, *filter_2d)
-        if "--large" in sys.argv:
-            large = np.tile(page, (5, 2, 1))
-            runs["240 MP"] = alone(large, folder)
-            print_row("`estimate`, 240 MP", best_time(lambda: unblur.estimate(large)), "24 MP", measuring)
-            print_row("`auto`, 240 MP", runs["240 MP"][0], "24 MP", runs["type"][0])
-        print(f"\nPeak memory of G'MIC: {lucy_bytes / 1e6:.0f} MB")
-        for kind, (_, extra) in runs.items():
-            print(f"Peak memory of `auto`, {kind}: input + output + {extra:.0f} MB")
+        print_row("Preview of 640×470, `auto`", seconds, "G", lucy)
         print_cores(textured, folder)
         print_folder(page, folder)
 

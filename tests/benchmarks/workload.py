@@ -5,8 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tests.pictures.scanner import scan, true_size
+from tests.pictures.scanner import convolve, gaussian, scan, true_size
 from unblur.arrays import Array
+from unblur_lab.camera import Camera
+from unblur_lab.glass import cover_of
 from unblur_lab.scenes import clouds, photograph, print_page
 from unblur_lab.specimens import in_a_gutter
 
@@ -25,6 +27,33 @@ def textured_page() -> Array:
     return _repeated(
         photograph(random, 1000) * (0.6 + 0.15 * clouds(random, 1000, 1)[..., None]).clip(0), SIGMA
     )
+
+
+def facade_page() -> Array:
+    """The same, with rows of windows, whose repetition may be taken for a shake's echoes."""
+    down, across = np.mgrid[:1000, :1000]
+    panes = ((down % 50 > 14) & (across % 40 > 12) & (across % 20 != 6))[..., None]
+    random = np.random.default_rng(2)
+    wall = (0.5 + 0.05 * clouds(random, 1000, 1)[..., None]) * (1, 0.8, 0.6)
+    return _repeated(np.where(panes, 0.25 * photograph(random, 1000), wall), SIGMA)
+
+
+def dirty_page() -> Array:
+    """The page of type, stained, under dust, and with heavy noise and JPEG."""
+    random = np.random.default_rng(2)
+    stained = _type() * (0.8 + 0.1 * clouds(random, 1000, 2.5)[..., None]).clip(0.3, 1)
+    dusty = convolve(stained, gaussian(SIGMA)) * (1 - cover_of(random, "dust", 1000)[..., None])
+    return np.tile(scan(dusty, 0.01, noise=4, jpeg=75), (4, 6, 1))
+
+
+def camera_frame(kernel: Array) -> Array:
+    """4000×3000 RGB, as a camera would store it."""
+    random = np.random.default_rng(2)
+    light = np.pad(photograph(random, 1000), ((0, 1000), (0, 1000), (0, 0)), "symmetric")
+    camera = Camera(
+        5000, True, contrast=3, pivot=0.45, lift=0, denoising=1, sharpening=0.5, radius=1, quality=92
+    )
+    return np.tile(camera.shoot(random, convolve(light, kernel)), (2, 2, 1))[:3000]
 
 
 def gutter_page() -> Array:
