@@ -13,7 +13,7 @@ from unblur import instruments
 from unblur.arrays import Array
 from unblur_lab import optics
 from unblur_lab.recording import to_bytes, to_levels
-from unblur_lab.specimens import in_a_gutter, typed_page
+from unblur_lab.specimens import in_a_gutter, night_street, typed_page
 
 HIGHEST = 0.12
 RAMP = instruments.frequency_ramp(800, 24, highest=HIGHEST)
@@ -79,20 +79,22 @@ def draw(experiments: list[Experiment], path: Path) -> None:
 
 
 def draw_results(path: Path) -> None:
-    """The top left corner of three pages, at 100%, restored with no settings."""
-    page, random = typed_page(900, 640, 22)[0], np.random.default_rng(1)
+    """A part of each of four generated pictures, at 100%, restored with no settings."""
+    page, street, random = typed_page(900, 640, 22)[0], night_street(640, 420), np.random.default_rng(1)
     spoilt = {
         "A soft scan": optics.convolve(page, optics.gaussian(2)),
-        "A shaken picture": optics.convolve(page, optics.shake(random, 17)),
+        "A shaken page": optics.convolve(page, optics.shake(random, 17)),
         "A book's gutter": in_a_gutter(page, 0.7, 2.8)[1],
+        "A shake at night": optics.convolve(street, optics.shake(random, 19)),
     }
-    width, height, gap, heading = 290, 140, 8, 24
-    sheet = Image.new("L", (3 * width + 2 * gap, heading + 2 * height + gap), 255)
+    width, height, gap, heading = 240, 140, 8, 24
+    sheet = Image.new("RGB", (4 * width + 3 * gap, heading + 2 * height + gap), "white")
     for column, (title, light) in enumerate(spoilt.items()):
         scan, left = to_bytes(to_levels(light) + random.normal(0, 1, light.shape)), column * (width + gap)
-        ImageDraw.Draw(sheet).text((left, 2), title, 0, ImageFont.load_default(16))
+        ImageDraw.Draw(sheet).text((left, 2), title, "black", ImageFont.load_default(16))
         for row, picture in enumerate((scan, unblur.restore(scan))):
-            sheet.paste(Image.fromarray(picture[:height, :width]), (left, heading + row * (height + gap)))
+            part = picture[180:, 200:] if picture.ndim == 3 else picture
+            sheet.paste(Image.fromarray(part[:height, :width]), (left, heading + row * (height + gap)))
     sheet.save(path)
 
 

@@ -1,7 +1,7 @@
 """Run the commands and examples of the manual as they are printed.
 
-A `sh` block runs in a folder that holds scan.tif and pages/. A `console` block sets a machine up,
-and the installer's tests cover those.
+A `sh` block runs in a folder that holds scan.tif, IMG_2041.jpg and pages/. A `console` block sets a machine
+up, and the installer's tests cover those.
 """
 
 import doctest
@@ -36,6 +36,7 @@ def folder(tmp_path, monkeypatch):
     (tmp_path / "pages").mkdir()
     for name in ("scan.tif", "pages/1.tif", "pages/2.png"):
         Image.fromarray(SCAN).save(tmp_path / name)
+    Image.fromarray(SCAN).save(tmp_path / "IMG_2041.jpg", quality=92)
     monkeypatch.chdir(tmp_path)
     return tmp_path
 
@@ -62,7 +63,7 @@ def test_gimp_commands_work_and_fail_aloud(folder, gimp_environment, block):
 @pytest.mark.parametrize("block", blocks("python"))
 def test_python_examples(folder, capsys, block):
     exec(block, {})
-    assert capsys.readouterr().out or len(list(folder.iterdir())) > 2
+    assert capsys.readouterr().out or len(list(folder.iterdir())) > 3
 
 
 @pytest.mark.parametrize("module", [unblur.api, unblur.instruments])
