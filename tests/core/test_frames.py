@@ -102,5 +102,7 @@ def test_a_wide_defocus_that_varies_with_depth_gains_no_beads():
     scanned = scan(soft, 0.5, jpeg=90)
     restored = unblur.restore(scanned, shape="disc") / 1
     # Beads are far finer than anything that so rough a fit can vouch for.
-    assert np.std(restored - scanned - convolve(restored - scanned, gaussian(1.2))) < 1
+    assert np.std(restored - scanned - convolve(restored - scanned, gaussian(1.2))) < 0.12 * np.std(
+        restored - scanned
+    )
     assert gain(restored, scanned, light) > 1

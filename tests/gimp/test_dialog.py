@@ -128,7 +128,7 @@ def test_for_auto_the_new_layer_is_offered_in_place_of_filters(dialog, desktop, 
 
 
 def test_cancel_during_a_long_run(dialog, desktop):
-    picture = np.tile(page(4), (16, 16, 1))
+    picture = np.tile(page(), (16, 16, 1))
     dialog.open(picture, passes=32)
     dialog.press("alt+o")
     time.sleep(2)

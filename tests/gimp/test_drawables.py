@@ -142,7 +142,7 @@ def test_what_cannot_be_restored_is_refused(gimp, setup, words):
     ("victim", "new_layer"), [("unblur.bridge", False), ("unblur.bridge", True), ("unblur/unblur.py", False)]
 )
 def test_a_death_in_mid_run_changes_nothing_and_leaves_no_process(gimp, profile, victim, new_layer):
-    large = np.tile(page(3), (10, 10, 1))
+    large = np.tile(page(), (14, 14, 1))
     gimp.do(
         "image, layer = new_image(large); small = add_layer(image, picture); image.clean_all()",
         large=large,

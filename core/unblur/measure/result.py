@@ -11,6 +11,8 @@ from ..psf.field import Fringe
 
 # No estimate is narrower, or surer.
 LEAST_SIGMA, SUREST = 0.25, 0.99
+# A smaller change, in levels, is hard to see.
+VISIBLE_CHANGE = 3.0
 
 
 class Refusal(Enum):

@@ -16,7 +16,7 @@ from .proposal import completed
 from .proposers.gaussian import propose_gaussian
 from .pyramid import Pyramid
 from .ranking import Entry, Ranking
-from .result import SUREST, Estimate, Refusal
+from .result import SUREST, VISIBLE_CHANGE, Estimate, Refusal
 
 _RIVALS = 3
 # A rival whose kernel is less alike than this is another account of the picture. By its share of the
@@ -28,7 +28,7 @@ _NEARLY_AS_GOOD, _BELL_LIKE = 0.7, 0.93
 _NEARLY_SHARP = 1.0
 # It is noisy where its noise is this share of its contrast, and uneven where log σ differs by this.
 _NOISY, _UNEVEN = 0.1, 0.7
-# A picture looks shaken above this chance. A round blur must then gain these dB.
+# A picture looks shaken above this chance. A faint correction must then gain these dB.
 _MOVED, _TOKEN = 0.5, 1.0
 # The confidence in a bell where the picture looks shaken.
 _MISREAD = 0.2
@@ -58,8 +58,9 @@ def untried(pyramid: Pyramid) -> Estimate:
 def verdict(ranking: Ranking, plain: Estimate, hints: Hints) -> Estimate:
     """A shape that the user names is never refused."""
     best, pyramid = _plainest(ranking), ranking.pyramid
-    # A little sharpening is no answer to a shake.
-    is_token = best.proposal.blur.is_round and pyramid.moved > _MOVED and best.merit < _TOKEN
+    # A little sharpening is no answer to a shake, nor is a kernel whose work can hardly be seen.
+    is_faint = best.proposal.blur.is_round or best.forecast.change < VISIBLE_CHANGE
+    is_token = is_faint and pyramid.moved > _MOVED and best.merit < _TOKEN
     if (is_token or _is_meant(best, pyramid, hints) or not best.helps) and hints.shape == "auto":
         refusal = _refusal(ranking)
         if refusal is Refusal.SHARP:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array, Box
 from ..cores import one_matrix_thread
-from ..measure.result import Estimate, Refusal
+from ..measure.result import VISIBLE_CHANGE, Estimate, Refusal
 from ..options import Settings
 from ..passes.fringes import FringedPasses
 from ..passes.isolated import IsolatedPasses
@@ -26,8 +26,8 @@ from .steering import steered
 
 # In levels. No file is cleaner than its rounding.
 _VISIBLE_NOISE, _ROUNDING = 6.0, 0.3
-# A smaller share of a correction than this cannot be seen, nor can a smaller change in levels.
-_LEAST_STRENGTH, _VISIBLE_CHANGE = 0.004, 3.0
+# A smaller share of a correction than this cannot be seen.
+_LEAST_STRENGTH = 0.004
 _GRID = (-2 / 3, 0, 2 / 3)
 # The curves go up to this many cycles in R.
 _PLOTTED = 3.5
@@ -89,7 +89,7 @@ class Plan:
         A clear change, one that is hard to see, none needed, or a blur that could not be helped.
         """
         if self.passes:
-            return "restored" if self._change >= _VISIBLE_CHANGE else "slight"
+            return "restored" if self._change >= VISIBLE_CHANGE else "slight"
         if not self.blur or self._is_sharp:
             return "sharp"
         is_wanted = self.settings.strength >= _LEAST_STRENGTH
