@@ -28,6 +28,8 @@ _SMALLEST_SIDE, _SIDE, _WINDOWS = 384, 512, 3
 _ALIKE = 0.93
 # A kernel starts up to these dB behind in a picture that does not look shaken.
 _UNLIKELY = 1.0
+# A trial at half the size cannot see the finer detail that is lost, which is worth about these dB.
+_UNSEEN_LOSS = 0.75
 # In a path this many pixels thick, any fine pattern comes from noise, and is smoothed with up to this σ.
 _THICK, _SMOOTHING = (4.5, 7), 0.9
 
@@ -82,7 +84,8 @@ def refined(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:
     if (thickness := Shake(kernel).thickness) > _THICK[0]:
         kernel = softened(kernel, float(np.interp(thickness, _THICK, (0, _SMOOTHING))))
     found = replace(proposal, blur=Shake(anchored(kernel)).scaled(scale), scale=scale)
-    return [found, replace(found, scale=2 * scale)] if pyramid.shortest_side > 2 * _SIDE * scale else [found]
+    halved = replace(found, scale=2 * scale, lead=found.lead - _UNSEEN_LOSS)
+    return [found, halved] if pyramid.shortest_side > 2 * _SIDE * scale else [found]
 
 
 def reach_of(pyramid: Pyramid, is_far: bool) -> int:
