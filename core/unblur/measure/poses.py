@@ -69,7 +69,7 @@ class _Drawing:
 
 
 def path_through(kernels: list[Array], levers: Array) -> Path:
-    """The path that is most like these kernels, of which some may be wrong (after Hu and Yang 2012)."""
+    """The path that is most like these kernels, of which some may be wrong."""
     paths = [_points_of(kernel) for kernel in kernels]
     reach = int(max(np.abs([path.shifts.real, path.shifts.imag]).max() for path in paths)) + 3
     offsets = np.arange(-reach, reach + 1)
@@ -175,7 +175,7 @@ def _refitted(outlines: Outlines, path: Path, levers: Array, reach: int, price: 
 
 
 def _least_squares(curved: Callable[[Array], Array], target: Array, start: Array, steps: int) -> Array:
-    """Solves these normal equations with no share below 0 (Beck and Teboulle 2009)."""
+    """Solves these normal equations with no share below 0, by accelerated projected gradients."""
     # A power iteration gives the curvature, and so the longest safe step.
     probe = np.ones_like(start)
     for _ in range(4):
