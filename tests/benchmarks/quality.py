@@ -7,6 +7,7 @@ import argparse
 import io
 import subprocess
 import warnings
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -70,6 +71,10 @@ def gains(light: Array, scanned: Array, kernel: Array) -> tuple[list[float], flo
         [wiener(scanned, kernel, damping) for damping in np.geomspace(0.001, 0.3, 6)],
         [unblur.unsharp_mask(scanned, radius, amount) for radius in (1, 2, 3) for amount in (0.5, 1.5, 4)],
     ]
+    if kernel is _SHAKE:
+        # The result lies where the hand rested, and the truth at the kernel's centre of light.
+        moved = candidates[0][0]
+        candidates[0] = [np.roll(moved, shift, (0, 1)) for shift in product(range(-4, 5), repeat=2)]
     best = [
         max(scanner.gain(one[inner], scanned[inner], light[inner]) for one in group) for group in candidates
     ]

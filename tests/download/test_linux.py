@@ -22,6 +22,8 @@ OFFLINE = ("unshare", "--net")
 # What every Linux has, and a Flatpak's runtime too.
 SYSTEM_LIBRARIES = ("ld-linux", "libc.", "libm.", "libdl.", "libpthread.", "librt.", "libutil.", "libmvec.")
 SYSTEM_LIBRARIES += ("libgcc_s.", "libstdc++.", "libz.")
+# Pillow opens this if it is there, for right-to-left type, and works without it.
+SYSTEM_LIBRARIES += ("libfribidi.",)
 LIST_LIBRARIES = """
 import imagecodecs, matplotlib.figure, pikepdf, pillow_heif, unblur.cli.main
 [getattr(imagecodecs, name) for name in dir(imagecodecs)]
