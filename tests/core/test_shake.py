@@ -148,6 +148,19 @@ def test_one_moving_thing_is_left_alone_unless_it_is_selected():
     assert gain(unblur.restore(scanned, region=(200, 200, 256, 256))[thing], scanned[thing], light[thing]) > 4
 
 
+def test_a_rolled_camera_is_named_and_not_harmed():
+    light, steps = typed_page(900, 900)[0], np.linspace(-0.022, 0.022, 21)
+    points = (np.arange(900) - 450) + 1j * (np.arange(900)[:, None] - 450)
+    turned = (points * np.exp(1j * step) + 450.5 * (1 + 1j) for step in steps)
+    rolled = np.mean(
+        [light[at.imag.astype(int).clip(0, 899), at.real.astype(int).clip(0, 899)] for at in turned], 0
+    )
+    scanned = scan(rolled, 0.5)
+    plan = unblur.plan(scanned)
+    assert plan.estimate.shape == "gaussian"
+    assert gain(unblur.restore(scanned), scanned, light) > -0.1
+
+
 @pytest.mark.parametrize("method", ["sharpen", "unsharp"])
 def test_the_other_methods_say_that_they_cannot(method):
     scanned = scan(subject("type"), streak(14, 30))
