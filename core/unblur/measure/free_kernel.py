@@ -10,9 +10,9 @@ from ..fourier import backward, forward
 from ..psf.kernels import centred, rescaled, softened
 from .outlines import Outlines, Window, normal_equations
 
-_ROUNDS, _GUESSED_LEVELS = 6, 2
-# The price of a slope falls from the first to the second. From a lower start the kernel shrinks to a point.
-_PRICES = (2e-2, 1e-3)
+_GUESSED_LEVELS = 2
+# The price of a slope falls from round to round. From a lower start the kernel shrinks to a point.
+PRICES = np.geomspace(2e-2, 1e-3, 6).tolist()
 _POLISHING_PRICE = 4e-4
 # The peak of a usual path, times its kernel's side. A hand that rests has a far higher one, and a faint tail.
 _USUAL_PEAK = 1.2
@@ -43,8 +43,8 @@ def sought_kernel(window: Window, reach: int, paper: float, guess: Array | None 
             kernel = rescaled(kernel, math.sqrt(2), math.ceil(len(kernel) // 2 * math.sqrt(2)) + 1)
         wanted = math.ceil(reach / step)
         outlines = Outlines(window.reduced(step), wanted, style.paper)
-        for price in np.geomspace(*_PRICES, _ROUNDS):
-            kernel = _refitted(outlines, kernel, float(price), wanted, style)
+        for price in PRICES:
+            kernel = _refitted(outlines, kernel, price, wanted, style)
     return kernel
 
 

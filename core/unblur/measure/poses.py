@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Array, singles
 from ..fourier import backward, forward
 from ..psf.kernels import softened
+from .free_kernel import PRICES
 from .outlines import Outlines, Window, normal_equations
 
 # A kernel's faint parts do not count towards its path, and paths are compared once smoothed with this σ.
@@ -23,8 +24,6 @@ _LIKENESS, _AREA = 4, 1.5
 _POSE_PRICE = 0.05
 # A kernel's middle is known only to about a pixel, so each round it may move by one of these.
 _NUDGES, _ROUNDS = np.array([0, *np.outer([1 / 2, 1], [1, -1, 1j, -1j]).ravel()]), 4
-# The price of a slope falls, as in the search for a free kernel.
-_PRICES = np.geomspace(2e-2, 1e-3, 6)
 # Each pose may give way to its neighbours: these shifts, and these turns.
 _NEIGHBOURS = np.array(list(product((0, 1, -1, 1j, -1j), (0, 1, -1))))
 _RIDGE, _HAZE, _MOST_POSES = 0.002, 0.02, 400
@@ -139,7 +138,7 @@ def polished_path(windows: Window, path: Path, levers: Array, paper: float) -> P
     """Fitted to the windows themselves, as a free kernel is."""
     reach = int(np.abs(path.shifts + path.turns * levers[:, None]).max()) + 4
     outlines = Outlines(windows, reach, paper)
-    for price in _PRICES.tolist():
+    for price in PRICES:
         path = _refitted(outlines, _with_neighbours(path), levers, reach, price)
     return path.centred()
 

@@ -98,6 +98,11 @@ class Pyramid:
         chances = sorted(level.reading.moved for level in self.levels)
         return float(np.mean(chances[-2:]))
 
+    @property
+    def is_partly_sharp(self) -> bool:
+        """Whether the finest detail more likely reads as sharp than not."""
+        return self.levels[0].reading.optics["sharp"] > 1 / 2
+
     def grain(self, level: Survey, tone: Tone) -> Grain:
         if level.binning not in self._grains:
             found = read_grain(self.picture, self._values, self.levels[0], level, self.span)

@@ -127,9 +127,9 @@ def _leniency(entry: Entry, hints: Hints) -> float:
 
 def _is_meant(entry: Entry, pyramid: Pyramid, hints: Hints) -> bool:
     """Whether this is the blur behind a sharp subject: a part reads as sharp, and a place gains nothing."""
-    is_partly_sharp = pyramid.levels[0].reading.optics["sharp"] > 1 / 2 and entry.proposal.level.binning > 1
+    is_behind = pyramid.is_partly_sharp and entry.proposal.level.binning > 1
     is_even = not entry.proposal.field and not entry.proposal.blur.is_free and hints.field != "local"
-    return is_partly_sharp and is_even and entry.forecast.worst_gain < _NOTHING
+    return is_behind and is_even and entry.forecast.worst_gain < _NOTHING
 
 
 def _with(found: Estimate, hypothesis: Hypothesis) -> Estimate:

@@ -231,7 +231,7 @@ class AutoPasses:
     def _on_the_grid(self, start: float, length: int) -> slice:
         """What the networks see of a tile. Their blocks lie on one grid round the picture's centre."""
         step = BLOCK if self.support else 4
-        first = self._margin - math.floor(start + self._margin + 1e-2) % step
+        first = self._margin - math.floor(start + self._margin + 0.01) % step
         return slice(first, first + (length - first - self._margin + step - 1) // step * step)
 
     def _unknown(self, light: Array, place: Place, rim: int) -> Unknown | None:

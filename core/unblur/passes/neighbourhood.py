@@ -16,7 +16,7 @@ def extreme(plane: Array, radius: int, choose: np.ufunc) -> Array:
 def local_mean(plane: Array, radius: int) -> Array:
     """A bell-shaped mean, which reaches between one and two times `radius`."""
     steps = [1 << power for power in range(radius.bit_length())] * 2
-    return _sweep(plane * np.float32(1 / 4 ** len(steps)), steps, np.add)
+    return _sweep(plane * np.float32(0.25 ** len(steps)), steps, np.add)
 
 
 def _doubling(total: int) -> list[int]:

@@ -55,7 +55,7 @@ def reduced(light: Array, down: float, across: float, factor: int) -> Array:
 def _cubic(distance: float) -> float:
     """Catmull-Rom's weight."""
     d = abs(distance)
-    return (3 * d**3 - 5 * d**2 + 2) / 2 if d < 1 else (-(d**3) + 5 * d**2 - 8 * d + 4) / 2 if d < 2 else 0.0
+    return 1.5 * d**3 - 2.5 * d**2 + 1 if d < 1 else -0.5 * d**3 + 2.5 * d**2 - 4 * d + 2 if d < 2 else 0.0
 
 
 def _reduced(planes: Array, first: float, factor: int) -> Array:

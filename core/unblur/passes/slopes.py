@@ -56,7 +56,7 @@ class SlopeThreshold:
         for crossing, target in ((slopes[1], length[0, 1:-width]), (slopes[0], length[1, width:-1])):
             pairs = crossing[:-1] + crossing[1:]
             np.add(pairs[:-width], pairs[width:], out=target)
-        length *= 1 / 4
+        length *= 0.25
         length *= length
         length += np.square(slopes, out=self._carried)
         return np.sqrt(length, out=length)

@@ -122,7 +122,7 @@ def _is_worth_a_search(ranking: Ranking, hints: Hints) -> bool:
     if pyramid.screen or widest < _NARROW:
         return False
     # A search would turn a sharp texture into thin lines, or undo the pan behind a sharp subject.
-    if pyramid.levels[0].reading.optics["sharp"] > 1 / 2:
+    if pyramid.is_partly_sharp:
         return any(entry.proposal.blur.is_free for entry in ranking.entries)
     chances = pyramid.likeliest_level.reading.optics
     if best.proposal.blur.has_zeros and best.forecast.gain > _CLEAR:
