@@ -26,6 +26,7 @@ class Grain:
     levels_per_srgb: float = 1.0
     srgb_growth: float = 0.0
     is_page: bool = False  # marks on paper
+    paper: float = 0.0  # as `boosted`, at the lower frequencies of its fibres and stains
 
     def with_detail_of(self, part: "Grain", *, noise_too: bool) -> "Grain":
         boosted = part.boosted if noise_too else self.boosted
@@ -34,4 +35,4 @@ class Grain:
     def with_levels(self, levels: float) -> "Grain":
         """Noise of the same kind, but this strong."""
         per_level = min(max(self.boosted / max(self.levels, 0.1), 0.002), 0.012)
-        return replace(self, levels=levels, boosted=per_level * max(levels, 0.1))
+        return replace(self, levels=levels, paper=0.0, boosted=per_level * max(levels, 0.1))

@@ -6,7 +6,7 @@ import numpy as np
 
 from unblur.arrays import Array, box_mean, singles
 
-from .optics import convolve, gaussian
+from .optics import convolve, disc, gaussian, skirted
 from .recording import through_jpeg, to_bytes, to_levels
 from .scenes import Random, log_uniform
 
@@ -52,6 +52,11 @@ class Camera:
             return pixels
         return np.atleast_3d(through_jpeg(pixels if pixels.shape[2] == 3 else pixels[..., 0], self.quality))
 
+    @property
+    def kernel(self) -> Array:
+        """Of its sharpening."""
+        return skirted(gaussian(0), gaussian(self.radius), -self.sharpening)
+
     def ideal(self, light: Array) -> Array:
         """The levels that it would give with a perfect sensor."""
         return self._sharpened(self._toned(light.clip(0, 1))).clip(0, 255)
@@ -69,6 +74,17 @@ class Camera:
     def _sharpened(self, levels: Array) -> Array:
         grey = levels.mean(2, keepdims=True)
         return levels + self.sharpening * (grey - convolve(grey, gaussian(self.radius)))
+
+
+def at_night(random: Random, light: Array) -> Array:
+    """The scene dimmed, with lamps far brighter than white."""
+    dark = light.clip(0) ** np.float32(random.uniform(1, 1.6)) * np.float32(log_uniform(random, 0.1, 0.5))
+    for _ in range(2):
+        lamps, count = np.zeros(light.shape[:2], np.float32), random.integers(1, 7)
+        lamps[tuple(random.integers(0, len(light), (2, count)))] = np.exp(random.normal(4.8, 1.3, count))
+        colour = singles(random.uniform(0.4, 1, light.shape[2]))
+        dark += convolve(lamps, disc(log_uniform(random, 0.8, 4))).clip(0)[..., None] * colour
+    return dark
 
 
 def _demosaiced(light: Array) -> Array:

@@ -1,6 +1,7 @@
 """The features of generated scans beside their right answers, for `fit_estimator.py`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,19 +13,26 @@ from unblur.networks.features import SIDE, gather_features
 from unblur.pixels.tone import to_lightness
 
 from .answers import boosted_noise, true_response, true_sigmas
+from .photographs import edge_sigmas
 from .recording import to_levels, to_light
-from .scans import Scan, any_scan
+from .scans import Scan, any_scan, camera_scan, careful_scan, small_print_scan
 from .scenes import Random
 from .stock import on_all_cores, stock_scene
 
 PATCHES = 9
-_SCANS_PER_SCENE, _SCENES_PER_FILE = 10, 100
+_SCANNERS = (*[any_scan] * 5, *[careful_scan] * 2, *[camera_scan] * 3)
+_SCENES_PER_FILE = 100
+# A real photograph counts as sharp where its edges read no wider than this σ.
+_CRISP = 0.85
+# Even there its lens has left about this σ more than a drawn scene has.
+_LENS_SIGMA = 0.4
 Case = dict[str, Array]
 
 
-def all_cases(folder: Path, seed: int, scenes: int, turns: int) -> Case:
+def all_cases(folder: Path, seed: int, scenes: int, turns: int, photographs: Path | None) -> Case:
     """Each array has a row for each scan. In each turn the next scene is scanned several times."""
-    return kept_cases(folder / f"estimator-{seed}", partial(scene_cases, folder, seed, scenes), turns)
+    make = partial(scene_cases, folder, seed, scenes, photographs)
+    return kept_cases(folder / f"estimator-{seed}", make, turns)
 
 
 def kept_cases(stem: Path, make: Callable[[int], list[Case]], turns: int) -> Case:
@@ -45,15 +53,25 @@ def kept_cases(stem: Path, make: Callable[[int], list[Case]], turns: int) -> Cas
     return {name: np.concatenate([file[name] for file in files]) for name in files[0]}
 
 
-def scene_cases(folder: Path, seed: int, scenes: int, turn: int) -> list[Case]:
-    kind, scene = stock_scene(folder, seed, number := turn % scenes)
+def scene_cases(folder: Path, seed: int, scenes: int, photographs: Path | None, turn: int) -> list[Case]:
+    kind, scene = stock_scene(folder, seed, number := turn % scenes, photographs)
     random, cases = np.random.default_rng([seed, 1, turn]), []
-    for _ in range(_SCANS_PER_SCENE):
-        scan = any_scan(random, scene)
+    for scanner in _SCANNERS:
+        scan = scanner(random, scene)
+        scan = _with_own_depth(scan) if kind == "real" else scan
         cases.append(scan_case(random, scan, 1))
         if true_sigmas(cases[-1]["response"]).max() > 4:
             cases.append(scan_case(random, scan, 2))
+    if turn % 3 == 0:
+        cases.append(scan_case(random, small_print_scan(random, len(scene)), 1))
     return [case | {"scene": np.array(number), "halftone": np.array(kind == "halftone")} for case in cases]
+
+
+def _with_own_depth(scan: Scan) -> Scan:
+    """Parts of a real photograph were out of focus when it was taken."""
+    own = np.sqrt(np.maximum(edge_sigmas(to_light(scan.truth), SIDE) ** 2 - _CRISP**2, 0))
+    depth = np.maximum(scan.depth, own.repeat(SIDE, 0).repeat(SIDE, 1))
+    return replace(scan, depth=depth, own_sigma=float(np.hypot(scan.own_sigma, _LENS_SIGMA)))
 
 
 def scan_case(random: Random, scan: Scan, binning: int) -> Case:

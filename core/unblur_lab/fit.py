@@ -32,6 +32,9 @@ def main() -> None:
         "--first", choices=FITS, default="estimator", help="keep the networks before this one"
     )
     parser.add_argument(
+        "--onwards", choices=FITS, nargs="+", default=(), help="fit these further, from their shipped weights"
+    )
+    parser.add_argument(
         "--folder", type=Path, default=Path("build/fit"), help="keeps the work; empty it after a change"
     )
     parser.add_argument("--output", type=Path, default=SHIPPED, help="gets the weights once all are fitted")
@@ -41,7 +44,9 @@ def main() -> None:
     parser.add_argument("--no-photographs", action="store_const", const=None, dest="photographs")
     arguments = parser.parse_args()
     job, new = (
-        Job(arguments.folder, arguments.seed, arguments.size, arguments.photographs),
+        Job(
+            arguments.folder, arguments.seed, arguments.size, arguments.photographs, tuple(arguments.onwards)
+        ),
         arguments.folder / "weights",
     )
     new.mkdir(parents=True, exist_ok=True)

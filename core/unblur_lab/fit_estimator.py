@@ -26,10 +26,11 @@ Batch = dict[str, Tensor]
 
 
 def fit(job: Job) -> Fitted:
-    scenes, turns, steps = *amounts(job), job.amount(4500, 200)
-    cases = as_tensors(all_cases(job.folder, job.seed, scenes, turns))
-    scaling = _scaling(cases)
+    scenes, turns, steps = *amounts(job), job.amount(7000, 200)
+    cases = as_tensors(all_cases(job.folder, job.seed, scenes, turns, job.photographs))
+    scaling = job.start("estimator", _scaling(cases))
     weights = new_weights(len(scaling["mean"]), _WIDTH, estimator.PATCH_OUTPUTS, estimator.OUTPUTS)
+    weights = job.start("estimator", weights)
     held_out = is_held_out(cases["scene"])
     fitted = torch.nonzero(~held_out)[:, 0]
 
@@ -50,7 +51,7 @@ def fit(job: Job) -> Fitted:
 
 def amounts(job: Job) -> tuple[int, int]:
     """How many scenes there are, and in how many turns they are scanned."""
-    return job.amount(1500, 12), job.amount(2200, 12)
+    return job.amount(3600, 12), job.amount(3600, 12)
 
 
 @torch.no_grad()

@@ -5,150 +5,172 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from unblur.arrays import Array
-from unblur.networks import fusion
-from unblur.networks.fusion import MARGIN, SHARES, STEPS
+from unblur.networks.fusion import AROUND, SHARES, STEPS, layers_for
 from unblur.passes.evidence import SIGNS
 
 from .fitting import Fitted, Job, Weights, descend
 from .fusion_cases import SIDE, Case, all_cases
 from .stock import is_held_out
 
-_FINE, _COARSE, _HIDDEN = 24, 32, 32
-_CROP, _GREY, _COLOURED = 48, 11, 3  # cells, and crops in a batch
-# An error below this, in lightness, cannot be seen.
-_UNSEEN = 0.7 / 255
+_FINE, _COARSE, _HIDDEN, _EXPERTS = 32, 40, 32, 4
+_CROP, _GREY, _COLOURED = 48, 9, 3  # cells, and crops in a batch
+# The network sees too little round the cells that lie this near a crop's side.
+_RIM = 3
+_JITTER = 0.1  # of the facts
+# No crop pulls more than this many times as hard as the usual one.
+_HARDEST_PULL = 2.5
+_OF_GREY = ("lightness", "steps", "room", "busy", "free", "target")
+_OF_COLOUR = ("light", "tints", "targets", "colour")
+_PRECISION = torch.bfloat16 if torch.cpu.get_capabilities().get("avx512_bf16") else torch.float32
 Batch = dict[str, Tensor]
 
 
 def fit(job: Job) -> Fitted:
-    scenes, steps = job.amount(900, 12), job.amount(28000, 150)
+    scenes, steps = job.amount(1700, 12), job.amount(60000, 150)
     learnt, held_out = (
-        all_cases(job.folder, job.seed, (number for number in range(scenes) if is_held_out(number) == wanted))
-        for wanted in (False, True)
+        all_cases(job.folder, job.seed, (n for n in range(scenes) if is_held_out(n) == kept), job.photographs)
+        for kept in (False, True)
     )
-    for case in learnt:
-        case["scale"] = _error_scale(case)
-    grey, coloured = ([case for case in learnt if ("colour" in case) == wanted] for wanted in (False, True))
-    # A tiny fit may lack one kind.
-    kinds = [(cases, count) for cases, count in ((grey, _GREY), (coloured, _COLOURED)) if cases]
+    # A tiny fit may have none in colour.
+    coloured, whitening = [case for case in learnt if "colour" in case], _whitening(learnt)
     weights = new_weights(len(learnt[0]["facts"]))
 
-    def loss(random: np.random.Generator) -> Tensor:
-        batches = [_batch(random, cases, count) for cases, count in kinds]
-        signs = torch.cat([batch["signs"] for batch in batches])
-        facts = torch.cat([batch["facts"] for batch in batches])
-        parts = shares(weights, signs, facts).permute(0, 3, 1, 2).contiguous().split([n for _, n in kinds])
-        return torch.cat([_losses(part, batch) for part, batch in zip(parts, batches, strict=True)]).mean()
+    def whitened() -> Weights:
+        return weights | {"in": weights["in"] @ whitening}
 
-    descend(weights, loss, steps, rate=4e-3, decay=0.02, job=job, name="fusion")
-    return Fitted(weights, {"scenes": scenes, "steps": steps}, validation(weights, held_out))
+    def loss(random: np.random.Generator) -> Tensor:
+        cases = [learnt[n] for n in random.integers(len(learnt), size=_GREY)]
+        cases += [coloured[n] for n in random.integers(len(coloured), size=_COLOURED)] if coloured else []
+        batch = _batch(random, cases, _CROP, len(cases) - _GREY)
+        found = shares(
+            whitened(), batch["signs"], batch["facts"] + _JITTER * torch.randn_like(batch["facts"])
+        )
+        found.register_hook(_tamed)
+        return _loss(found, batch)
+
+    descend(weights, loss, steps, rate=2e-3, decay=0.03, job=job, name="fusion")
+    inputs = {"scenes": scenes, "frames": len(learnt), "steps": steps, "photographs": bool(job.photographs)}
+    return Fitted(whitened(), inputs, validation(whitened(), held_out))
 
 
 @torch.no_grad()
 def validation(weights: Weights, cases: list[Case]) -> dict[str, float]:
-    """The mean loss, beside that of no correction."""
-    random, losses = np.random.default_rng(0), []
+    """The mean gain of grey in dB, beside that of the best fixed share of total variation for each frame."""
+    gains = []
     for case in cases:
-        batch = _batch(random, [case | {"scale": _error_scale(case)}], 4)
-        found = shares(weights, batch["signs"], batch["facts"]).permute(0, 3, 1, 2)
-        losses.append([float(_losses(part, batch).mean()) for part in (found, 0 * found)])
-    return dict(zip(("loss", "loss of no correction"), np.mean(losses, 0), strict=True))
+        batch = _batch(np.random.default_rng(0), [case], SIDE // 2, 0)
+        before, step = batch["lightness"], batch["steps"][:, 2] * batch["busy"]
+        results = [_restored(shares(weights, batch["signs"], batch["facts"]), batch), before + step / 2]
+        errors = [
+            ((picture - batch["target"]) * batch["free"]).square().mean().item() + 255**-2
+            for picture in (before, *results, before + step)
+        ]
+        gains.append(10 * np.log10(errors[0] / np.array([errors[1], min(errors[0], *errors[2:])])))
+    return dict(zip(("gain", "gain of total variation"), np.mean(gains, 0), strict=True))
 
 
 def new_weights(facts: int) -> Weights:
-    shapes = {
+    shapes = dict.fromkeys(AROUND, (_COARSE, 9 * _COARSE)) | {
         "in": (_FINE, SIGNS),
-        "fine": (_FINE, 9 * _FINE),
         "down": (_COARSE, 4 * _FINE),
-        "coarse": (_COARSE, 9 * _COARSE),
-        "coarser": (_COARSE, 9 * _COARSE),
         "up": (4 * _FINE, _COARSE),
-        "last": (_FINE, 9 * _FINE),
+        "last": (_FINE, _FINE),
         "out": (SHARES, _FINE),
-        "facts": (_HIDDEN, facts),
     }
-    weights = {name: torch.randn(shape) * shape[1] ** -0.5 for name, shape in shapes.items()}
+    sizes = torch.tensor([1] + [0.3] * (_EXPERTS - 1))[:, None, None]
+    weights = {
+        name: sizes * torch.randn(_EXPERTS, *shape) * shape[1] ** -0.5 for name, shape in shapes.items()
+    }
     weights["out"] *= 0.05
-    weights |= {f"{name} bias": torch.zeros(shape[0]) for name, shape in shapes.items()}
-    return weights | {f"{name} facts": torch.zeros(shapes[name][0], _HIDDEN) for name in fusion.INFORMED}
+    for name, (outputs, _) in shapes.items():
+        weights |= {f"{name} bias": torch.zeros(outputs), f"{name} facts": torch.zeros(outputs, _HIDDEN)}
+    return weights | {
+        "facts": torch.randn(_HIDDEN, facts) * facts**-0.5,
+        "facts bias": torch.zeros(_HIDDEN),
+        "experts": 0.15 * torch.randn(_EXPERTS - 1, _HIDDEN),
+    }
 
 
-def shares(weights: Weights, signs: Tensor, facts: Tensor) -> Tensor:
-    """As `fusion.shares`, for crops × rows × columns × values, which is quicker here."""
-    hidden = torch.relu(facts @ weights["facts"].T + weights["facts bias"])
+def shares(weights: Weights, signs: Tensor, facts: Tensor, precision: torch.dtype = _PRECISION) -> Tensor:
+    """As `Fusion.shares`, less only _RIM, for each crop. `signs` is rows × columns × crops × values."""
+    layers, count = layers_for(weights, facts, torch), len(facts)
 
-    def alone(name: str, values: Tensor) -> Tensor:
-        bias = weights[f"{name} bias"] + (
-            hidden @ weights[f"{name} facts"].T if name in fusion.INFORMED else 0
+    def layer(name: str, values: Tensor, side: int = 1) -> Tensor:
+        # Each crop has weights of its own, so the crops are the groups of one convolution.
+        matrices, biases = (part.to(precision).flatten(0, 1) for part in layers[name])
+        kernels = matrices.unflatten(1, (side, side, -1)).permute(0, 3, 1, 2)
+        found = functional.conv2d(values, kernels, biases, 1 + (side == 2), int(side == 3), groups=count)
+        return found if name == "out" else found.relu_()
+
+    fine = layer("in", signs.to(precision).flatten(2)[None].permute(0, 3, 1, 2))
+    coarse = layer("down", fine, 2)
+    for name in AROUND:
+        coarse = coarse + layer(name, coarse, 3)
+    spread = layer("up", coarse)[0].permute(1, 2, 0).unflatten(2, (count, 2, 2, -1)).permute(0, 3, 1, 4, 2, 5)
+    fine = fine + spread.reshape(1, *signs.shape[:2], -1).permute(0, 3, 1, 2)
+    found = layer("out", layer("last", fine))[0].unflatten(0, (count, SHARES))
+    return found[..., _RIM:-_RIM, _RIM:-_RIM].contiguous().float()
+
+
+def _whitening(cases: list[Case]) -> Tensor:
+    """The passes are much alike, and what tells them apart would otherwise be learnt last."""
+    signs = torch.from_numpy(np.concatenate([case["signs"][::15, ::15].reshape(-1, SIGNS) for case in cases]))
+    powers, axes = torch.linalg.eigh(signs.float().T @ signs.float() / len(signs))
+    return 0.7 * axes @ torch.diag((powers + 0.003) ** -0.5) @ axes.T
+
+
+def _tamed(gradients: Tensor) -> Tensor:
+    pulls = gradients.flatten(1).norm(dim=1) + 1e-12
+    return gradients * (_HARDEST_PULL * pulls.median() / pulls).clip(max=1)[:, None, None, None]
+
+
+def _batch(random: np.random.Generator, cases: list[Case], side: int, coloured: int) -> Batch:
+    """A crop of each case. The last so many have their colour too."""
+    corners = random.integers(SIDE // 2 - side + 1, size=(len(cases), 2))
+    crops = [(case, y, x) for case, (y, x) in zip(cases, corners, strict=True)]
+    batch = {name: np.stack([case[name] for case in cases]) for name in ("facts", "scale")}
+    batch["signs"] = np.stack([case["signs"][y : y + side, x : x + side] for case, y, x in crops], 2)
+    for name in _OF_GREY + _OF_COLOUR * bool(coloured):
+        batch[name] = np.stack(
+            [
+                case[name][..., y + _RIM : y + side - _RIM, x + _RIM : x + side - _RIM]
+                for case, y, x in (crops if name in _OF_GREY else crops[-coloured:])
+            ]
         )
-        bias, matrix = bias.unsqueeze(-2), weights[name].T.expand(len(values), -1, -1)
-        found = torch.baddbmm(bias, values.flatten(1, 2), matrix)
-        return (found if name == "out" else found.relu_()).unflatten(1, values.shape[1:3])
-
-    def around(name: str, values: Tensor) -> Tensor:
-        kernel = weights[name].unflatten(1, (3, 3, -1)).permute(0, 3, 2, 1)
-        kernel = kernel.contiguous(memory_format=torch.channels_last)
-        return (
-            functional.conv2d(values.permute(0, 3, 1, 2), kernel, weights[f"{name} bias"])
-            .relu_()
-            .permute(0, 2, 3, 1)
-        )
-
-    fine = around("fine", alone("in", signs))
-    count, side = fine.shape[:2]
-    coarse = alone("down", fine.view(count, side // 2, 2, side // 2, -1).transpose(2, 3).flatten(3))
-    for name in ("coarse", "coarser"):
-        coarse = around(name, coarse) + coarse[:, 1:-1, 1:-1]
-    spread = alone("up", coarse).unflatten(3, (2, -1)).transpose(2, 3).reshape(count, side - 8, side - 8, -1)
-    return alone("out", around("last", spread + fine[:, 4:-4, 4:-4]))
+    tensors = {name: torch.from_numpy(values) for name, values in batch.items()}
+    return {name: values if name == "signs" else values.float() for name, values in tensors.items()}
 
 
-def _batch(random: np.random.Generator, cases: list[Case], count: int) -> Batch:
-    crops = []
-    for case in (cases[number] for number in random.integers(len(cases), size=count)):
-        top, left = random.integers(SIDE // 2 - _CROP - 2 * MARGIN + 1, size=2)
-        seen = slice(top, top + _CROP + 2 * MARGIN), slice(left, left + _CROP + 2 * MARGIN)
-        judged = (..., *(slice(ends.start + MARGIN, ends.stop - MARGIN) for ends in seen))
-        parts = {"signs": seen, "facts": ..., "scale": ...}
-        crops.append({name: values[parts.get(name, judged)] for name, values in case.items()})
-    return {name: torch.from_numpy(np.stack([crop[name] for crop in crops])).float() for name in crops[0]}
-
-
-def _error_scale(case: Case) -> Array:
-    """About the error that can be reached, so that each scan counts by its gain in dB."""
-    before = (
-        _to_lightness(torch.from_numpy(case["mixed"]).float()).numpy()
-        if "mixed" in case
-        else case["lightness"]
-    )
-    error, step = np.float32(before) - case["target"], np.float32(case["steps"][2])
-    least = min(np.square((error + share * step) * case["free"]).mean() for share in (0, 0.5, 1))
-    return np.sqrt(np.array([least + _UNSEEN**2], np.float32))
-
-
-def _losses(found: Tensor, batch: Batch) -> Tensor:
-    """For each crop. Pictures are crops × channels × 4 × rows × columns."""
-    to_grey, to_colour = found.split([SHARES - 2, 2], 1)
-    before, busy = batch["lightness"][:, None], batch["busy"][:, None, None]
-    step = (to_grey.unflatten(1, (STEPS, 4)) * batch["steps"]).sum(1, keepdim=True) * busy
+def _restored(found: Tensor, batch: Batch) -> Tensor:
+    """The lightness of grey, as crops × 4 × rows × columns."""
+    step = (found[:, :-2].unflatten(1, (STEPS, 4)) * batch["steps"]).sum(1) * batch["busy"][:, None]
     # A little is let through the bounds, so that the fit still feels a step that is far out.
-    after = before + torch.lerp(step.clamp(*batch["room"].split(1, 1)), step, 0.2)
+    return batch["lightness"] + torch.lerp(step.clamp(*batch["room"].unbind(1)), step, 0.2)
+
+
+def _loss(found: Tensor, batch: Batch) -> Tensor:
+    before, after = batch["lightness"][:, None], _restored(found, batch)[:, None]
+    weight = (batch["free"] / batch["scale"][..., None, None])[:, None]
+    losses = [_losses(*(part[:_GREY] for part in (before, after, batch["target"][:, None], weight)))]
     if "colour" in batch:
-        added = batch["tint"] * (_from_lightness(after) - _from_lightness(before))
-        cells = (to_colour[:, :, None] * busy * batch["colour"]).sum(1)
+        added = batch["tints"] * (_from_lightness(after[_GREY:]) - _from_lightness(before[_GREY:]))
+        cells = ((found[_GREY:, -2:] * batch["busy"][_GREY:, None])[:, :, None] * batch["colour"]).sum(1)
         pixels = functional.pixel_unshuffle(functional.interpolate(cells, scale_factor=2, mode="bilinear"), 2)
-        added = added + pixels.unflatten(1, (-1, 4))
-        before, after = _to_lightness(batch["mixed"]), _to_lightness(batch["mixed"] + added)
-    weight = batch["free"] / batch["scale"][..., None, None, None]
-    error, unchanged = ((picture - batch["target"]) * weight for picture in (after, before))
-    squares, squares_before = _blocks(error * error, 4), _blocks(unchanged * unchanged, 4)
+        before, after = batch["light"], batch["light"] + added + pixels.unflatten(1, (-1, 4))
+        losses.append(_losses(_to_lightness(before), _to_lightness(after), batch["targets"], weight[_GREY:]))
+    return torch.cat(losses).mean()
+
+
+def _losses(before: Tensor, after: Tensor, target: Tensor, weight: Tensor) -> Tensor:
+    """For each crop. Pictures are crops × channels × 4 × rows × columns."""
+    error, unchanged = ((picture - target) * weight for picture in (after, before))
+    squares, squares_before = _blocks(error * error, 3), _blocks(unchanged * unchanged, 3)
     # Far from edges an error is a halo or new grain, and shows more than its square says.
     seen = (squares + 0.02).sqrt()
     harm = torch.relu(squares - squares_before)
-    drift = _blocks(error * (after + batch["target"]).detach(), 12).square()
-    tamed = (squares + 0.5 * harm).mean((1, 2))
-    return 3 * torch.log1p(tamed / 3) + 0.9 * seen.mean((1, 2)) + torch.log1p(4 * drift.mean((1, 2)))
+    drift = _blocks(error * (after + target).detach(), 14).square()
+    tamed = (squares + 0.3 * harm).mean((1, 2))
+    return 3 * torch.log1p(tamed / 3) + 0.6 * seen.mean((1, 2)) + torch.log1p(4 * drift.mean((1, 2)))
 
 
 def _blocks(values: Tensor, side: int) -> Tensor:

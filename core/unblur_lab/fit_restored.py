@@ -21,12 +21,12 @@ _FALSE_ALARMS = 0.001
 
 def fit(job: Job) -> Fitted:
     scenes, turns, steps = *amounts(job), job.amount(6000, 3)
-    scans = all_cases(job.folder, job.seed, scenes, turns)
+    scans = all_cases(job.folder, job.seed, scenes, turns, job.photographs)
     scans["restored"] = np.zeros(len(scans["scene"]), bool)
-    pairs = all_pairs(job.folder, job.seed, scenes, scenes)
+    pairs = all_pairs(job.folder, job.seed, scenes, job.amount(1500, 12), job.photographs)
     cases = as_tensors({name: np.concatenate([scans[name], pairs[name]]) for name in pairs})
     scaling = {name: torch.from_numpy(load_weights("estimator")[name]) for name in ("mean", "deviation")}
-    weights = new_weights(len(scaling["mean"]), _WIDTH, 1, 1)
+    weights = job.start("restored", new_weights(len(scaling["mean"]), _WIDTH, 1, 1))
     held_out = is_held_out(cases["scene"])
     fitted = [torch.nonzero(~held_out & (cases["restored"] == answer))[:, 0] for answer in (False, True)]
 

@@ -40,8 +40,9 @@ def fit(job: Job) -> Fitted:
 
 def fitted(job: Job, cases: list[Case], steps: int, inputs: dict[str, object]) -> Fitted:
     learnt, held_out = ([c for c in cases if is_held_out(c["scene"]) == wanted] for wanted in (False, True))
-    scaling = _scaling(learnt)
+    scaling = job.start("score", _scaling(learnt))
     weights = _new_weights(*(len(scaling[f"{name} mean"]) for name in ("symptoms", "facts", "place")))
+    weights = job.start("score", weights)
 
     def loss(random: np.random.Generator) -> Tensor:
         batch = _batch(

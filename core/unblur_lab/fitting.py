@@ -10,17 +10,32 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from unblur.networks.weights import SHIPPED
+
 Weights = dict[str, Tensor]
 _REPORTS = 40
+# A fit that goes on from shipped weights takes steps of this size, so as to keep what they know.
+_GENTLE = 0.4
 
 
 class Job(NamedTuple):
-    """`folder` keeps the cases and the state of each fit. `size` scales the work, from 1 as shipped."""
+    """`folder` keeps the cases and the state of each fit. `size` scales the work, from 1 as shipped.
+
+    `onwards` names the networks that go on from their shipped weights.
+    """
 
     folder: Path
     seed: int
     size: float
     photographs: Path | None
+    onwards: tuple[str, ...] = ()
+
+    def start(self, network: str, new: Weights) -> Weights:
+        """The weights with which its fit begins."""
+        if network not in self.onwards:
+            return new
+        with np.load(SHIPPED / f"{network}.npz") as shipped:
+            return {name: torch.from_numpy(shipped[name]).float() for name in new}
 
     def amount(self, full: int, least: int) -> int:
         """`least` makes a network just good enough for the next to learn from."""
@@ -44,14 +59,13 @@ class _Muon(torch.optim.Optimizer):
                 self.state[weight].setdefault("momentum", torch.zeros_like(weight)).lerp_(weight.grad, 0.05)
             )
             update = weight.grad.lerp(momentum, 0.95)
-            wide = (update.T if (is_tall := len(weight) > weight.shape[1]) else update) / (
-                update.norm() + 1e-7
-            )
+            is_tall = weight.shape[-2] > weight.shape[-1]
+            wide = (update.mT if is_tall else update) / (update.norm(dim=(-2, -1), keepdim=True) + 1e-7)
             for _ in range(5):
-                square = wide @ wide.T
+                square = wide @ wide.mT
                 wide = 3.4445 * wide + (2.0315 * square @ square - 4.775 * square) @ wide
             weight *= 1 - group["lr"] * group["decay"]
-            weight -= 0.2 * max(weight.shape) ** 0.5 * group["lr"] * (wide.T if is_tall else wide)
+            weight -= 0.2 * max(weight.shape) ** 0.5 * group["lr"] * (wide.mT if is_tall else wide)
 
 
 def descend(
@@ -67,13 +81,14 @@ def descend(
     """Muon for the large matrices and AdamW for the rest, at a falling rate. It resumes a broken run."""
     for weight in weights.values():
         weight.requires_grad_()
-    large = {name for name, weight in weights.items() if weight.ndim == 2 and min(weight.shape) >= 16}
+    large = {name for name, weight in weights.items() if weight.ndim > 1 and min(weight.shape[-2:]) >= 16}
     matrices = [weight for name, weight in weights.items() if name in large]
     others = [weight for name, weight in weights.items() if name not in large]
     optimisers: list[torch.optim.Optimizer] = [
         _Muon(matrices, {"lr": rate, "decay": decay}),
         torch.optim.AdamW(others, rate, (0.9, 0.98), weight_decay=0),
     ]
+    rate *= _GENTLE if name in job.onwards else 1
     path, recent = job.folder / f"{name}-{job.seed}-{steps}.state", []
     for step in range(_resumed(path, weights, optimisers) + 1, steps + 1):
         random = np.random.default_rng([job.seed, step])
@@ -107,6 +122,9 @@ def _resumed(path: Path, weights: Weights, optimisers: list[torch.optim.Optimize
 def save_weights(path: Path, fitted: Fitted, job: Job) -> None:
     validation = {name: round(float(figure), 4) for name, figure in fitted.validation.items()}
     record = {"seed": job.seed, "inputs": fitted.inputs, "validation": validation}
+    if path.stem in job.onwards:
+        with np.load(SHIPPED / path.name) as shipped:
+            record["went on from"] = json.loads(str(shipped["record"]))
     arrays = {name: weight.detach().numpy().astype(np.float16) for name, weight in fitted.weights.items()}
     np.savez_compressed(path, allow_pickle=False, record=json.dumps(record), **arrays)
     print(f"Wrote {path.name}, {path.stat().st_size // 1000} kB: {record}")

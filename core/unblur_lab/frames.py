@@ -1,7 +1,7 @@
 """Whole frames whose right answer is known: a scene, what its blur was, and a camera or a scanner."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +9,11 @@ from PIL import Image
 
 from unblur.arrays import Array, singles
 
-from .camera import Camera
+from .camera import Camera, at_night
 from .optics import any_optics, combined, convolve, disc, gaussian, resting_shake, shake, streak
 from .recording import any_jpeg, any_noise, to_bytes, to_levels
-from .scans import any_scan, careful_scan
-from .scenes import Random, clouds, log_uniform
+from .scans import Scan, any_scan, careful_scan
+from .scenes import Random, clouds, log_uniform, reduced, typeset
 from .specimens import unevenly_blurred
 
 # The situations in which the camera moved.
@@ -26,6 +26,7 @@ class Frame:
 
     truth: what the owner wants, with any blur that is meant to be there.
     in_focus: the same with none.
+    clean: the frame without its noise.
     kernel: the blur, or where that varies, one that some part has.
     """
 
@@ -33,6 +34,7 @@ class Frame:
     pixels: Array
     truth: Array
     in_focus: Array
+    clean: Array
     kernel: Array
 
 
@@ -45,29 +47,32 @@ class _Exposure(NamedTuple):
     kernel: Array
 
 
-def any_frame(random: Random, kind: str, scene: Array, scale: int = 1) -> Frame:
-    """With a `scale` the frame is oversampled: that many times the scene's size, and blurred as much more."""
+def any_frame(random: Random, kind: str, scene: Array, scale: int = 1, is_even: bool = False) -> Frame:
+    """With a `scale` the frame is oversampled: that many times the scene's size, and blurred as much more.
+
+    With `is_even` one blur nearly serves for all of it.
+    """
     is_drawn, is_page = kind in ("screenshot", "drawing"), kind in _PAGES
     if is_drawn and scale == 1 and random.random() < 0.5:
         levels = to_levels(scene).round()
-        return Frame("sharp", to_bytes(levels), levels, levels, gaussian(0))
+        return Frame("sharp", to_bytes(levels), levels, levels, levels, gaussian(0))
     if scale == 1 and random.random() < (0.6 if is_page else 0.3):
         scan = (careful_scan if random.random() < 0.45 else any_scan)(random, scene, 5)
-        return Frame(scan.optics, scan.pixels, scan.truth, scan.truth, scan.kernel)
+        return scanned_frame(scan)
     light = np.rot90(scene[:, :: random.choice([-1, 1])], random.choice([0, 0, 1, 2]))
     light = singles(
         light.mean(2, keepdims=True) if random.random() < 0.3 else light * log_uniform(random, 0.6, 1.6)
     )
     if not is_page and random.random() < 0.2:
-        light = _at_night(random, light)
-    situations = _OF_PAGES if is_page else _OF_SCENES
+        light = at_night(random, light)
+    situations = _EVEN if is_even else _OF_PAGES if is_page else _OF_SCENES
     exposure = situations[random.integers(len(situations))](random, light)
     is_meant = exposure.situation in ("subject", "depth", "pan")
     pictures = [_enlarged(part, scale) for part in (exposure.blurred, exposure.meant, light)[: 2 + is_meant]]
     kernel = _enlarged(exposure.kernel[..., None], scale, odd=True)[..., 0]
     if random.random() < (0.5 if is_page else 0.8):
         camera = Camera.any(random)
-        pixels, answers = camera.shoot(random, pictures[0]), list(map(camera.ideal, pictures[1:]))
+        pixels, (levels, *answers) = camera.shoot(random, pictures[0]), map(camera.ideal, pictures)
     else:
         # Linear light that has lost its tag is stored with no curve.
         is_raw, white = random.random() < 0.45, random.uniform(120, 255)
@@ -75,7 +80,26 @@ def any_frame(random: Random, kind: str, scene: Array, scale: int = 1) -> Frame:
         pixels = to_bytes(levels + 0.5 * any_noise(random, levels))
         if pixels.shape[2] == 3 and random.random() < 0.3:
             pixels = any_jpeg(random, pixels)
-    return Frame(exposure.situation, pixels, answers[0], answers[-1], kernel / kernel.sum())
+    return Frame(exposure.situation, pixels, answers[0], answers[-1], levels, kernel / kernel.sum())
+
+
+def scanned_frame(scan: Scan) -> Frame:
+    return Frame(scan.optics, scan.pixels, scan.truth, scan.truth, scan.clean, scan.kernel)
+
+
+def pasted(random: Random, frame: Frame) -> Frame:
+    """The frame set in a sharp white page, below a crisp caption."""
+    side = len(frame.pixels)
+    page, cut = 255 - 235 * reduced(typeset(random, side, log_uniform(random, 12, 30))), int(0.35 * side)
+    top, left = random.integers(cut // 3, cut, 2)
+    page[top - int(random.uniform(4, 30)) :] = 255
+    inside = np.zeros((side, side, 1), bool)
+    inside[top:, left:] = True
+    pixels, truth, in_focus, clean = (
+        np.where(inside, part, page.round()[..., None]).astype(part.dtype)
+        for part in (frame.pixels, frame.truth, frame.in_focus, frame.clean)
+    )
+    return replace(frame, pixels=pixels, truth=truth, in_focus=in_focus, clean=clean)
 
 
 def _even(random: Random, light: Array) -> _Exposure:
@@ -181,16 +205,6 @@ def _lens(random: Random) -> Array:
     return gaussian(random.uniform(0.1, 0.7))
 
 
-def _at_night(random: Random, light: Array) -> Array:
-    dark = light ** np.float32(random.uniform(1, 1.6)) * np.float32(log_uniform(random, 0.1, 0.5))
-    for _ in range(2):
-        lamps, count = np.zeros(light.shape[:2], np.float32), random.integers(1, 7)
-        lamps[tuple(random.integers(0, len(light), (2, count)))] = np.exp(random.normal(4.8, 1.3, count))
-        colour = singles(random.uniform(0.4, 1, light.shape[2]))
-        dark += convolve(lamps, disc(log_uniform(random, 0.8, 4))).clip(0)[..., None] * colour
-    return dark
-
-
 def _enlarged(light: Array, scale: int, odd: bool = False) -> Array:
     if scale == 1:
         return light
@@ -208,3 +222,4 @@ _OF_SCENES: tuple[_Situation, ...] = (
     *[_subject, _deep, _in_focus] * 2,
     *(_rolled, _missed, _deep_and_shaken),
 )
+_EVEN: tuple[_Situation, ...] = (*[_even, _shaken] * 6, _missed, _deep_and_shaken)

@@ -1,152 +1,200 @@
-"""The evidence on generated scans beside their right answers, for `fit_fusion.py`.
+"""The evidence on generated frames beside their right answers, for `fit_fusion.py`."""
 
-The real proposers measure each scan, so the errors are those that Unblur really makes.
-"""
-
+import math
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from unblur.arrays import Array, Box, box_mean, clipped
-from unblur.hypothesis import FIELD_ERROR, GIVEN_ERROR, Hypothesis
+from unblur.arrays import Array, Box, box_mean, clipped, singles
+from unblur.fourier import filtered, frequencies, quick_length
+from unblur.hypothesis import Hypothesis
 from unblur.passes.auto import AutoPasses
-from unblur.passes.cells import folded
-from unblur.passes.colour import tints
+from unblur.passes.cells import folded, unfolded
+from unblur.passes.colour import Colour, tints
+from unblur.passes.evidence import Evidence
+from unblur.passes.neighbourhood import extreme
 from unblur.passes.place import Place
-from unblur.passes.schedule import auto_passes
+from unblur.passes.reduced import ReducedPasses, reduced
+from unblur.passes.schedule import auto_passes, softness
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
-from unblur.psf.base import Blur
-from unblur.psf.gaussian import Gaussian
-from unblur.psf.kernels import centred
-from unblur.psf.shake import Shake
+from unblur.pixels.tone import from_lightness, to_lightness
 
-from .answers import true_response, true_sigmas
-from .proposals import likely_winner
+from .answers import aligned
+from .frames import MOVED, Frame
+from .fusion_frames import SMALL_PRINT, fusion_frame, likely_winners
 from .recording import to_levels, to_light
-from .scans import Scan, any_scan, careful_scan
 from .scenes import Random, log_uniform
 from .stock import on_all_cores, stock_scene
 
-SIDE = 224
-_SCANS_PER_SCENE = 3
-# Shares of the scans.
-_CAREFUL, _LIGHT_ON_DARK, _IN_A_FIELD = 0.35, 0.08, 0.08
+SIDE = 176
+# Every third scene is followed by a frame of small print.
+_FRAMES_PER_SCENE = 3
 # The evidence is spoilt this near its rim.
-_RIM = 24
+_RIM, _FURTHEST_SHIFT = 24, 16
 # Beside an edge, where it cannot be seen, this share of the grain may go. Elsewhere all of it stays.
-_SMOOTHED = 0.65
+_SMOOTHED = 0.8
+# Between these shares of the picture's contrast grain turns into detail, by whether it is on paper.
+_FAINT = {False: (0.04, 0.1), True: (0.12, 0.28)}
+# An error below this, in lightness, cannot be seen.
+_UNSEEN = 0.7 / 255
+_PRINT = ("print", "stained page", SMALL_PRINT)
+# A clean scan keeps angular frequencies up to this over σ.
+_LEFT = 3.3
+# Print is nearly lost where these shares of its error lie beyond them, under a blur with this σ.
+_NEARLY_LOST, _WIDE = (0.3, 0.5), (1.8, 2.5)
+_CELLS = (..., slice(_RIM // 2, -_RIM // 2), slice(_RIM // 2, -_RIM // 2))
 Case = dict[str, Array]
 
 
-def all_cases(folder: Path, seed: int, scenes: Iterable[int]) -> list[Case]:
+class _Attempt(NamedTuple):
+    """One hypothesis on one square, in the passes' own pixels. `light` and `target` are C×H×W."""
+
+    passes: AutoPasses
+    found: Evidence
+    colour: Colour | None
+    busy: Array
+    light: Array
+    target: Array
+    errors: Array  # mean squares, after none, half and all of the repeated passes
+
+
+def all_cases(folder: Path, seed: int, scenes: Iterable[int], photographs: Path | None) -> list[Case]:
     """Arrays are values × rows × columns, in cells of 2×2. Only the signs have their values last."""
-    paths = on_all_cores(partial(_stored_cases, folder, seed), scenes)
+    paths = on_all_cores(partial(_stored_cases, folder, seed, photographs), scenes)
     return [dict(np.load(path)) for group in paths for path in group]
 
 
-def _stored_cases(folder: Path, seed: int, number: int) -> list[Path]:
-    paths = [folder / f"fusion-{seed}-{number}-{scan}.npz" for scan in range(_SCANS_PER_SCENE)]
-    for scan, path in enumerate(paths):
-        if not path.exists():
-            random = np.random.default_rng([seed, 2, number, scan])
-            scene = stock_scene(folder, seed, number)[1]
-            case = next(filter(None, (any_case(random, scene) for _ in range(6))), None)
-            if case:
-                np.savez(path.with_suffix(".part.npz"), allow_pickle=False, **case)
-                path.with_suffix(".part.npz").replace(path)
+def _stored_cases(folder: Path, seed: int, photographs: Path | None, number: int) -> list[Path]:
+    paths = [
+        folder / f"fusion-{seed}-{number}-{turn}.npz" for turn in range(_FRAMES_PER_SCENE + (number % 3 == 0))
+    ]
+    if not (done := folder / f"fusion-{seed}-{number}.done").exists():
+        kind, scene = stock_scene(folder, seed, number, photographs)
+        for turn, path in enumerate(paths):
+            random, kind = (
+                np.random.default_rng([seed, 2, number, turn]),
+                kind if turn < _FRAMES_PER_SCENE else SMALL_PRINT,
+            )
+            if case := any_case(random, kind, scene) or any_case(random, kind, scene):
+                np.savez(path, allow_pickle=False, **case)
+        done.touch()
     return [path for path in paths if path.exists()]
 
 
-def any_case(random: Random, scene: Array) -> Case | None:
+def any_case(random: Random, kind: str, scene: Array) -> Case | None:
     """None where the fusion network would have nothing to do."""
-    scan, found = _measured_scan(random, scene)
-    return _case_of(random, scan, found) if found else None
+    frame = fusion_frame(random, kind, scene)
+    where, count = random.random(3), int(log_uniform(random, 1, 20)) * (random.random() < 0.05)
+    attempts = [
+        attempt
+        for found in likely_winners(random, frame)
+        if (attempt := _attempt(frame, found, count, where))
+    ]
+    if not attempts:
+        return None
+    # The ranking mostly takes the better, and mostly turns down what does not help.
+    best = min(attempts, key=lambda one: one.errors[1:].min()) if random.random() < 0.8 else attempts[0]
+    if best.passes.origin.is_measured and best.errors.argmin() == 0 and random.random() < 0.8:
+        return None
+    case, inversion = _case_of(best), best.passes.inversion
+    if kind in _PRINT and not inversion.blur.has_zeros:
+        keep_within_the_band(case, inversion.blur.sigma)
+    return case | {"situation": np.array(frame.situation), "kind": np.array(kind)}
 
 
-def _measured_scan(random: Random, scene: Array) -> tuple[Scan, Hypothesis | None]:
-    if random.random() < _LIGHT_ON_DARK:
-        scene = to_light(np.percentile(levels := to_levels(scene), 99) * random.uniform(1, 1.4) - levels)
-    scan = (careful_scan if random.random() < _CAREFUL else any_scan)(random, scene, widest=5)
-    shape = scan.optics if random.random() < (0.7 if scan.optics == "disc" else 0.9) else "gaussian"
-    found = likely_winner(random, scan, shape)
-    return scan, found and _as_told(random, scan, found)
+def keep_within_the_band(case: Case, sigma: float) -> None:
+    """Of print that is nearly lost, ask only for the frequencies that are left.
+
+    Asked for more, the network draws crisp letters in the faces that it knows, and often the wrong ones.
+    """
+    before, target = (unfolded(singles(case[name])) for name in ("lightness", "target"))
+    light = np.pad(from_lightness(target), _RIM, "symmetric")
+    down, across = frequencies(light.shape)
+    left = filtered(light[None], 0.5 ** ((2 * np.pi * sigma * np.hypot(down[:, None], across) / _LEFT) ** 3))[
+        0
+    ]
+    limits = (extreme(light, math.ceil(2 * sigma), choose) for choose in (np.minimum, np.maximum))
+    change = to_lightness(left.clip(*limits))[_RIM:-_RIM, _RIM:-_RIM] - target
+    lost = np.square(change).mean() / (np.square(before - target).mean() + 1e-9)
+    change = folded(change * np.interp(lost, _NEARLY_LOST, (0, 1)) * np.interp(sigma, _WIDE, (0, 1)))
+    for name in {"target", "targets"} & set(case):
+        case[name] = (case[name] + change).astype(np.float16)
 
 
-def _case_of(random: Random, scan: Scan, hypothesis: Hypothesis) -> Case | None:
+def _attempt(frame: Frame, hypothesis: Hypothesis, count: int, where: Array) -> _Attempt | None:
+    """`where` places the square, and picks a channel where each is restored by itself."""
     assert hypothesis.blur
-    count = int(log_uniform(random, 1, 20)) if random.random() < 0.08 else 0
-    passes, picture = auto_passes(hypothesis.blur, hypothesis, count), Picture.of(scan.pixels, SRGB)
-    if not isinstance(passes, AutoPasses):
+    outer, picture = auto_passes(hypothesis.blur, hypothesis, count), Picture.of(frame.pixels, SRGB)
+    passes, factor = (outer.passes, outer.factor) if isinstance(outer, ReducedPasses) else (outer, 1)
+    spare = picture.box.width - SIDE * factor
+    if spare < -SIDE or not softness(hypothesis.blur):
         return None
-    left, top = random.integers(0, len(scan.pixels) - SIDE + 1, 2).tolist()
-    box = Box(left, top, SIDE, SIDE)
-    tile = box.grown(passes.reach)
-    light, target = picture.light(tile), _target(scan, passes.inversion.blur)[(..., *box.within(picture.box))]
-    if passes.grain.colourful:
-        light, target = light[(channel := random.integers(3)), None], target[channel, None]
-    around = box.grown(_RIM).within(tile)
-    cells = (..., slice(_RIM // 2, -_RIM // 2), slice(_RIM // 2, -_RIM // 2))
-    busy = passes.busyness(light[(..., *around)], Place.of(box.grown(_RIM), picture.box))[cells]
-    if busy.mean() < 0.1:
+    left, top = (int(share * spare) if spare > 0 else spare // 2 for share in where[:2])
+    box, middle = Box(left, top, SIDE * factor, SIDE * factor), (factor - 1) / 2
+
+    def planes(of: Picture, margin: int) -> Array:
+        light = of.light(box.grown(margin * factor))
+        light = light if factor == 1 else reduced(light, middle, middle, factor)
+        return light[int(where[2] * len(light)), None] if passes.grain.colourful else light
+
+    def place(margin: int) -> Place:
+        whole = Place.of(box.grown(margin * factor), picture.box).moved(middle, middle)
+        return Place(*(length / factor for length in whole))
+
+    margin = (quick_length(SIDE + 2 * passes.reach) - SIDE) // 2
+    light, around = planes(picture, margin), (slice(margin - _RIM, margin + SIDE + _RIM),) * 2
+    busy = passes.busyness(light[(..., *around)], place(_RIM))[_CELLS]
+    # What lies past the border is mirrored, and has no right answer.
+    rows, columns = (np.abs(part[::2]) < 1 for part in place(0).positions((SIDE, SIDE)))
+    if (busy := busy * rows[:, None] * columns).mean() < 0.1:
         return None
-    found, colour = passes.evidence(light, Place.of(tile, picture.box), around)
-    room = passes.room(found) or np.multiply.outer([-9, 9], np.ones_like(found.lightness))
-    parts = {"signs": found.signs, "lightness": found.lightness, "steps": found.steps, "room": np.array(room)}
-    light, target = light[(..., *box.within(tile))], passes.tone.mixed(target)
-    free, case = ~clipped(light), {name: part[cells] for name, part in parts.items()}
-    if colour and passes.tone.is_light:
-        case |= {"mixed": _folded(light), "tint": _folded(tints(light)), "colour": colour.changes[cells]}
-    else:
-        free, target = free.min(0, keepdims=True), target.mean(0, keepdims=True)
-    case |= {"busy": busy, "free": _folded(free), "target": _folded(passes.tone.seen(target))}
-    case["signs"] = np.moveaxis(case["signs"], 0, 2)
-    return {name: part.astype(np.float16, order="C") for name, part in case.items()} | {"facts": passes.facts}
+    found, colour = passes.evidence(light, place(margin), around)
+    before, step = unfolded(found.lightness[_CELLS]), unfolded(found.steps[2][_CELLS])
+    truth, clean = (
+        to_levels(planes(Picture.of(singles(levels / 255), SRGB), wider))
+        for levels, wider in ((frame.truth, _FURTHEST_SHIFT), (frame.clean, 0))
+    )
+    truth = aligned(truth, to_levels(from_lightness(before + step))[None], frame.situation in MOVED)
+    light = light[:, margin:-margin, margin:-margin]
+    target = _target(to_levels(light), singles(truth), clean, passes)
+    error = before - passes.tone.seen(passes.tone.mixed(target).mean(0))
+    free = ~clipped(light).max(0) & (busy > 0).repeat(2, 0).repeat(2, 1)
+    errors = np.array([np.square((error + share * step) * free).mean() for share in (0, 0.5, 1)])
+    return _Attempt(passes, found, colour, busy, light, target, errors)
 
 
-def _as_told(random: Random, scan: Scan, found: Hypothesis) -> Hypothesis:
-    """Mostly as it was found. Sometimes as a user might say, rightly or wrongly, or as in a field."""
-    if random.random() < {"shake": 0.45, "motion": 0.15, "disc": 0.1}.get(scan.optics, 0):
-        return replace(found, blur=Shake(centred(scan.kernel.clip(0))), model_error=GIVEN_ERROR / 2, scale=1)
-    if random.random() < (0.3 if scan.optics == "sharp" else 0.05):
-        sigma = float(true_sigmas(true_response(scan)).mean())
-        sigma = random.uniform(0.8, 3) if scan.optics == "sharp" else sigma * np.exp(random.normal(0, 0.2))
-        return replace(found, blur=Gaussian(sigma, sigma), model_error=GIVEN_ERROR)
-    if isinstance(found.blur, Gaussian) and random.random() < _IN_A_FIELD:
-        # A scene is too small for a field, so these get a field's errors by chance.
-        return replace(found, blur=found.blur.scaled(np.exp(random.normal(0, 0.09))), model_error=FIELD_ERROR)
-    return found
-
-
-def _target(scan: Scan, blur: Blur) -> Array:
-    """C×H×W light: the truth, with the scan's own grain."""
-    truth = np.moveaxis(scan.truth, 2, 0)
-    noise, lost = np.moveaxis(scan.pixels - scan.clean, 2, 0), np.moveaxis(scan.truth - scan.clean, 2, 0)
+def _target(levels: Array, truth: Array, clean: Array, passes: AutoPasses) -> Array:
+    """C×H×W light: the truth with the frame's own grain, but the frame itself where it shows only paper."""
+    noise, lost, grain = levels - clean, truth - clean, passes.grain
     edges = box_mean(np.square(lost).mean(0), 2)
     kept = 1 - _SMOOTHED * edges / (edges + 3 * noise.var() + 1e-6)
-    if not blur.is_round:
-        truth = _moved(truth, _offset(scan.kernel, blur.kernel))
-    return to_light(np.float32(truth + kept * noise).clip(0, 255))
+    lightness, radius = to_lightness(singles(to_light(truth))), int(4 + 2 * passes.inversion.blur.widest)
+    spread = np.sqrt((box_mean(lightness**2, radius) - box_mean(lightness, radius) ** 2).clip(0).mean(0))
+    contrast = grain.contrast / abs(passes.tone.per_lightness(np.array([grain.brightness])).item())
+    is_detail = np.interp(spread / contrast, _FAINT[bool(grain.is_page)], (0.1, 1))
+    return singles(to_light((levels + is_detail * (lost + (kept - 1) * noise)).clip(0, 255)))
 
 
-def _offset(true: Array, found: Array) -> Array:
-    """Down and across. Nothing in a blurred picture says where its kernel's middle is."""
-    side, shifts = 2 * max(len(true), len(found)), np.linspace(-3, 3, 49)
-    spectra = [
-        np.fft.fft2(np.roll(np.pad(k, (0, side - len(k))), -(len(k) // 2), (0, 1))) for k in (true, found)
-    ]
-    waves = np.exp(2j * np.pi * np.outer(shifts, np.fft.fftfreq(side)))
-    match = (waves @ (spectra[0] * spectra[1].conj()) @ waves.T).real
-    return shifts[list(np.unravel_index(match.argmax(), match.shape))]
-
-
-def _moved(planes: Array, offset: Array) -> Array:
-    down, across = np.fft.fftfreq(planes.shape[1])[:, None], np.fft.rfftfreq(planes.shape[2])
-    return np.fft.irfft2(np.fft.rfft2(planes) * np.exp(-2j * np.pi * (down * offset[0] + across * offset[1])))
-
-
-def _folded(planes: Array) -> Array:
-    return np.stack([folded(plane) for plane in planes])
+def _case_of(attempt: _Attempt) -> Case:
+    passes, found, colour, busy, light, target, errors = attempt
+    room = passes.room(found) or np.multiply.outer([-9, 9], np.ones_like(found.lightness))
+    parts = {"signs": found.signs, "lightness": found.lightness, "steps": found.steps, "room": np.array(room)}
+    case, free = {name: part[_CELLS] for name, part in parts.items()}, ~clipped(light)
+    case |= {
+        "signs": np.moveaxis(case["signs"], 0, 2),
+        "busy": busy,
+        "free": folded(free.min(0)),
+        "target": folded(passes.tone.seen(passes.tone.mixed(target).mean(0))),
+    }
+    if colour and passes.tone.is_light:
+        channels = {"light": light, "tints": tints(light), "targets": to_lightness(target)}
+        case |= {name: np.stack([folded(plane) for plane in planes]) for name, planes in channels.items()}
+        case["colour"] = colour.changes[_CELLS]
+    # About the error that can be reached, so that each frame counts by its gain in dB.
+    scale = np.sqrt(singles([errors.min() + _UNSEEN**2]))
+    halves = {name: part.astype(np.float16, order="C") for name, part in case.items()}
+    return halves | {"facts": passes.fusion_facts, "scale": scale}

@@ -3,35 +3,36 @@
 from dataclasses import replace
 
 from unblur.arrays import Array
-from unblur.hypothesis import Hypothesis
 from unblur.measure.free_kernel import polished, sought_kernel
-from unblur.measure.proposal import Proposal, completed
+from unblur.measure.proposal import Proposal
+from unblur.measure.proposers import shake
 from unblur.measure.proposers.disc import propose_disc
 from unblur.measure.proposers.gaussian import propose_gaussian
 from unblur.measure.proposers.motion import propose_motion
-from unblur.measure.pyramid import Pyramid, read_pyramid
-from unblur.pixels.curve import SRGB
-from unblur.pixels.picture import Picture
+from unblur.measure.pyramid import Pyramid
+from unblur.passes.auto import AutoPasses
+from unblur.passes.reduced import ReducedPasses
+from unblur.pixels.tone import Tone
 from unblur.psf.kernels import anchored, centred, rescaled
 from unblur.psf.shake import Shake
 
-from .scans import Scan
 from .scenes import Random
 
 
-def likely_winner(random: Random, scan: Scan, shape: str) -> Hypothesis | None:
-    """The hypothesis of this shape, unguarded. None where the scan holds no evidence."""
-    pyramid = read_pyramid(Picture.of(scan.pixels, SRGB), bool(scan.power < 0 and random.random() < 0.5))
-    if not isinstance(pyramid, Pyramid):
-        return None
+def of_its_shape(random: Random, pyramid: Pyramid, situation: str, true: Array) -> Proposal:
+    """What the right proposer finds in a frame whose kernel is `true`."""
     proposal = propose_gaussian(pyramid, pyramid.likeliest_level)
-    if shape in ("disc", "motion"):
-        proposal = (propose_disc if shape == "disc" else propose_motion)(
-            pyramid, proposal.level, proposal.tone
-        )
-    elif shape == "shake":
-        proposal = nearly_true(random, scan.kernel, pyramid, proposal)
-    return replace(completed(pyramid, proposal), support=())
+    if situation in ("disc", "missed"):
+        return propose_disc(pyramid, proposal.level, proposal.tone)
+    if situation == "motion":
+        return propose_motion(pyramid, proposal.level, proposal.tone)
+    return nearly_true(random, true, pyramid, proposal) if situation in ("shake", "rest") else proposal
+
+
+def unguarded(passes: AutoPasses | ReducedPasses[AutoPasses]) -> AutoPasses | ReducedPasses[AutoPasses]:
+    if isinstance(passes, ReducedPasses):
+        return replace(passes, passes=replace(passes.passes, support=()))
+    return replace(passes, support=())
 
 
 def searched(random: Random, pyramid: Pyramid, start: Proposal) -> Proposal:
@@ -41,6 +42,12 @@ def searched(random: Random, pyramid: Pyramid, start: Proposal) -> Proposal:
     window, paper = pyramid.window(192, binning, start.tone), float(random.choice([0, 0.5, 1.5]))
     kernel = polished(window, sought_kernel(window, reach // binning, paper), bool(paper), 2)
     return _at_either_scale(random, pyramid, start, kernel, binning, bool(paper))
+
+
+def searched_in_full(random: Random, pyramid: Pyramid, tone: Tone) -> Proposal:
+    """One of the real search's starts, and often its last fit."""
+    found = shake.sought(pyramid, shake.PAIRS[random.integers(2)][random.integers(2)], tone, 0)
+    return shake.refined(pyramid, found)[0] if random.random() < 0.5 else found
 
 
 def nearly_true(random: Random, true: Array, pyramid: Pyramid, start: Proposal) -> Proposal:

@@ -40,9 +40,9 @@ def any_jpeg(random: Random, pixels: Array) -> Array:
     return through_jpeg(pixels, int(random.uniform(*((70, 97) if random.random() < 0.75 else (25, 70)))))
 
 
-def grain(random: Random, shape: tuple[int, ...]) -> Array:
+def grain(random: Random, shape: tuple[int, ...], widest: float = 1.6) -> Array:
     """Noise of unit deviation that is not white: film grain, clumps, paper fibre or a sensor's streaks."""
-    kind, size = random.random(), log_uniform(random, 0.45, 1.6)
+    kind, size = random.random(), log_uniform(random, 0.45, widest)
     noise = random.standard_normal(shape, np.float32)
     if kind < 0.15:
         noise = noise**3

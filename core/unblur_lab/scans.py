@@ -1,17 +1,19 @@
 """Scans whose right answer is known, spoilt in every way that we know real ones to be."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from PIL import Image
 
 from unblur.arrays import Array
 
+from .camera import Camera, at_night
 from .glass import THINGS, cover_of
-from .optics import any_optics, combined, convolve, disc, gaussian, skirted
+from .optics import any_optics, combined, convolve, disc, gaussian, shake, skirted
 from .recording import any_jpeg, any_noise, to_bytes, to_levels, to_light
-from .scenes import PIXEL_SIGMA, Random, clouds, log_uniform
+from .scenes import PIXEL_SIGMA, Random, clouds, log_uniform, print_page, reduced, typeset
 
+_BODY_FONTS = ("DejaVuSerif", "DejaVuSans", "DejaVuSansMono", "STIXGeneral", "cmr10", "cmss10", "cmss10")
 _RESAMPLING = (Image.Resampling.BILINEAR, Image.Resampling.BICUBIC, Image.Resampling.LANCZOS)
 
 
@@ -74,6 +76,52 @@ def careful_scan(random: Random, scene: Array, widest: float = 8) -> Scan:
     pixels = to_bytes(clean + random.normal(0, log_uniform(random, 0.5, 3.5), clean.shape))
     pixels = _saved(random, pixels) if random.random() < 0.15 else pixels
     return Scan(optics, pixels, truth, clean, kernel, own_sigma, 1, np.zeros(light.shape[:2], np.float32))
+
+
+def plain_scan(random: Random, optics: str, light: Array, kernel: Array) -> Scan:
+    """Of this light as it is, with little noise."""
+    truth, clean = to_levels(light), to_levels(convolve(light, kernel))
+    pixels = to_bytes(clean + random.normal(0, log_uniform(random, 0.5, 2), clean.shape))
+    return Scan(optics, pixels, truth, clean, kernel, PIXEL_SIGMA, 1, np.zeros(light.shape[:2], np.float32))
+
+
+def small_print_scan(random: Random, side: int) -> Scan:
+    """Body type at the edge of what can be read."""
+    size = log_uniform(random, 14, 36)
+    if random.random() < 0.5:
+        light = print_page(random, side, size, _BODY_FONTS).mean(2, keepdims=True)
+    else:
+        cover = reduced(typeset(random, side, size, _BODY_FONTS))[..., None]
+        light = random.uniform(0.5, 0.9) * (1 - cover * (1 - log_uniform(random, 0.02, 0.2)))
+    return plain_scan(random, "gaussian", light, gaussian(min(size * random.uniform(0.08, 0.17), 4.2)))
+
+
+def camera_scan(random: Random, scene: Array) -> Scan:
+    """One that a camera took, with all its processing.
+
+    Of a hand that rests, the kernel is the tail alone, since that says how far to search.
+    """
+    light, own_sigma = _with_own_softness(random, _exposed(random, scene))
+    depth, lens = np.zeros(light.shape[:2], np.float32), gaussian(random.uniform(0.2, 0.8))
+    if random.random() < 0.2:
+        light, depth = _with_depth(random, light)
+    if random.random() < 0.15:
+        light = at_night(random, light)
+    (optics, kernel), choice, resting = any_optics(random, 8), random.random(), 0.0
+    if choice < 0.2:
+        optics, kernel = "sharp", gaussian(0)
+    elif choice < 0.42:
+        optics, kernel = "shake", shake(random, log_uniform(random, 7, 55))
+        resting = random.uniform(0.2, 0.6) * (random.random() < 0.35)
+    camera, soft = (
+        Camera.any(random),
+        convolve(light, combined(skirted(kernel, gaussian(0.6), resting), lens)),
+    )
+    truth, kernel = (
+        replace(camera, sharpening=0).ideal(light),
+        combined(combined(kernel, lens), camera.kernel),
+    )
+    return Scan(optics, camera.shoot(random, soft), truth, camera.ideal(soft), kernel, own_sigma, 1, depth)
 
 
 def _exposed(random: Random, scene: Array) -> Array:

@@ -38,10 +38,10 @@ def clouds(random: Random, side: int, slope: float) -> Array:
     return ((noise - noise.mean()) / noise.std()).astype(np.float32)
 
 
-def print_page(random: Random, side: int, size: float = 0) -> Array:
+def print_page(random: Random, side: int, size: float = 0, fonts: tuple[str, ...] = FONTS) -> Array:
     """Type from 10 to 70 pixels high, often worn, and often showing through from the back."""
     size = size or log_uniform(random, 10, 70)
-    ink = typeset(random, side, size)
+    ink = typeset(random, side, size, fonts)
     if random.random() < 0.6:
         spread = np.asarray(
             ink.filter(ImageFilter.GaussianBlur(size * FINE / random.uniform(25, 70))), np.float32
@@ -152,13 +152,13 @@ def enlarged(plane: Array) -> Array:
     )
 
 
-def any_font(random: Random, size: float) -> ImageFont.FreeTypeFont:
-    path = Path(matplotlib.get_data_path(), "fonts", "ttf", f"{random.choice(FONTS)}.ttf")
+def any_font(random: Random, size: float, fonts: tuple[str, ...] = FONTS) -> ImageFont.FreeTypeFont:
+    path = Path(matplotlib.get_data_path(), "fonts", "ttf", f"{random.choice(fonts)}.ttf")
     return ImageFont.truetype(path, round(size), layout_engine=ImageFont.Layout.BASIC)
 
 
-def typeset(random: Random, side: int, size: float) -> Image.Image:
-    font = any_font(random, size * FINE)
+def typeset(random: Random, side: int, size: float, fonts: tuple[str, ...] = FONTS) -> Image.Image:
+    font = any_font(random, size * FINE, fonts)
     ink, draw = new_canvas(side)
     margin = random.uniform(0, side * FINE / 2) * (random.random() < 0.3)
     for top in np.arange(0, side * FINE, size * FINE * random.uniform(1, 1.7)):

@@ -26,8 +26,8 @@ from unblur.pixels.picture import Picture
 from unblur.psf.disc import Disc
 
 from .answers import aligned
-from .frames import MOVED, Frame, any_frame
-from .proposals import nearly_true, searched
+from .frames import MOVED, Frame, any_frame, pasted
+from .proposals import nearly_true, searched, searched_in_full, unguarded
 from .recording import to_levels
 from .scenes import Random, log_uniform
 from .stock import on_all_cores, stock_subject
@@ -36,7 +36,7 @@ _UNEVEN = ("depth", "subject", "gutter", "tilt")
 _DEFOCUSED = ("depth", "missed", "subject")
 # How often discs are tried as the rungs of a depth map.
 _ON_A_LADDER = {"depth": 1, "tilt": 0.5, "subject": 0.5, "missed": 0.6, "disc": 0.3}
-_OVERSAMPLED = 0.16  # of the frames
+_OVERSAMPLED, _PASTED = 0.14, 0.03  # of the frames
 _FURTHEST_SHIFT = 20
 _UNSURE = 0.4
 Case = dict[str, Array]
@@ -54,6 +54,7 @@ def stored_case(folder: Path, seed: int, photographs: Path | None, number: int) 
         random = np.random.default_rng([seed, 4, number])
         subject = stock_subject(folder, seed, number, photographs)
         frame = any_frame(random, *subject, 2 if random.random() < _OVERSAMPLED else 1)
+        frame = pasted(random, frame) if random.random() < _PASTED else frame
         if case := frame_case(random, frame):
             case |= {"scene": np.array(number), "situation": np.array(frame.situation)}
         np.savez(path.with_suffix(".part.npz"), allow_pickle=False, **case)
@@ -74,12 +75,11 @@ def frame_case(random: Random, frame: Frame) -> Case:
         if softness(proposal.blur):
             hypothesis = completed(pyramid, proposal, local)
             passes = auto_passes(proposal.blur, hypothesis)
-            unguarded = auto_passes(proposal.blur, replace(hypothesis, support=()))
             box = trial.judged_box(spot, getattr(passes, "factor", 1))
             may_shift = frame.situation in MOVED or proposal.blur.is_free
             sample = trial.sample(spot, passes)
             sample = sample._replace(symptoms=sample.symptoms.astype(np.float16))
-            rows.append(sample._asdict() | _errors(frame, unguarded, box, may_shift))
+            rows.append(sample._asdict() | _errors(frame, unguarded(passes), box, may_shift))
     return {name: np.stack([row[name] for row in rows]) for name in rows[0]} if rows else {}
 
 
@@ -119,7 +119,12 @@ def _other_shapes(random: Random, frame: Frame, pyramid: Pyramid) -> Iterator[Pr
         # A fit may lock on to the wrong ring or stripe.
         found.append(replace(found[0], blur=found[0].blur.scaled(log_uniform(random, 0.5, 1.5))))
     is_puzzling = level.reading.confidence < _UNSURE
-    if random.random() < 0.1 + 0.7 * max(pyramid.moved, is_puzzling) + 0.2 * (frame.situation in _DEFOCUSED):
+    if frame.situation not in MOVED and random.random() < 2 * pyramid.moved:
+        # These are the false shakes that do most harm.
+        found.append(searched_in_full(random, pyramid, tone))
+    elif random.random() < 0.08 + 0.6 * max(pyramid.moved, is_puzzling) + 0.2 * (
+        frame.situation in _DEFOCUSED
+    ):
         found.append(searched(random, pyramid, replace(propose_gaussian(pyramid, level), tone=tone)))
     if random.random() < {"shake": 0.85, "rest": 0.85, "roll": 0.7, "motion": 0.3, "disc": 0.1}.get(
         frame.situation, 0

@@ -27,8 +27,10 @@ def is_held_out(number: Any) -> Any:
     return number % 10 == 0
 
 
-def stock_scene(folder: Path, seed: int, number: int) -> tuple[str, Array]:
-    """The kind and the light of one scene."""
+def stock_scene(folder: Path, seed: int, number: int, photographs: Path | None) -> tuple[str, Array]:
+    """The kind and the light of one scene. More of these are pages than of the subjects."""
+    if number % 3:
+        return stock_subject(folder, seed, number, photographs)
     random = np.random.default_rng([seed, 1784, number])
     return _kept(folder / f"scene-{seed}-{number}.npz", lambda: any_scene(random, SIDE))
 
@@ -64,7 +66,7 @@ def _kept(path: Path, draw: Callable[[], tuple[str, Array]]) -> tuple[str, Array
 def on_all_cores(work: Callable[[int], Result], numbers: Iterable[int]) -> Iterator[Result]:
     numbers = list(numbers)
     with ProcessPoolExecutor(initializer=_start_worker) as pool:
-        yield from tqdm(pool.map(work, numbers, chunksize=4), total=len(numbers), mininterval=20)
+        yield from tqdm(pool.map(work, numbers, chunksize=2), total=len(numbers), mininterval=20)
 
 
 def _start_worker() -> None:

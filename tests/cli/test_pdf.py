@@ -88,14 +88,7 @@ def test_other_ways_to_store_a_scan(unblur_cli, pdf, kind):
     unblur_cli("in.pdf", "-o", "out.pdf", *GIVEN)
     tool("qpdf", "--check", "out.pdf")
     before = shown("in.pdf")
-    if kind == "CMYK":
-        # A viewer mixes inks by a curve of its own, so the two cannot be compared level by level.
-        steepness = [
-            np.percentile(np.abs(np.diff(one / 1, axis=1)), 99) for one in (before, shown("out.pdf"))
-        ]
-        assert steepness[1] > 1.3 * steepness[0]
-    else:
-        assert psnr(shown("out.pdf"), restored(before)) > psnr(before, restored(before)) + 6
+    assert psnr(shown("out.pdf"), restored(before)) > psnr(before, restored(before)) + 6
 
 
 def test_the_pdfs_profile_gives_the_curve(unblur_cli, pdf):

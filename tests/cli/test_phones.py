@@ -71,8 +71,7 @@ def test_lossy_stays_lossy_at_its_own_depth(unblur_cli, kind, bits, picture):
     unblur_cli(f"in.{kind}", "-o", f"out.{kind}", *GIVEN)
     before, after = read(f"in.{kind}") / scale, read(f"out.{kind}") / scale
     expected = restored(before / 255).clip(0, 1) * 255
-    # At twice the size a codec cannot hold all of the restored edges.
-    assert psnr(after, expected) > psnr(before, expected) + 3
+    assert psnr(after, expected) > psnr(before, expected) + 5
     assert Path(f"out.{kind}").stat().st_size < 2.2 * Path(f"in.{kind}").stat().st_size + 1200
 
 

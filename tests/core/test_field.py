@@ -52,6 +52,7 @@ def test_the_other_methods_follow_it_too(method):
 
 def test_corners_and_a_tilted_page():
     for light, sigmas, where in [
+        (scene("photograph", 6, 900)[:700], 0.7 + 0.9 * (DOWN**2 + ACROSS**2), "in the corners"),
         (scene("print", 6, 900)[:700], 0.7 + 0.9 * (DOWN**2 + ACROSS**2), "in the corners"),
         (PAGE, 1.6 - 0.9 * DOWN, "along the top"),
     ]:

@@ -105,3 +105,21 @@ def test_translucent_pixels_keep_their_own_colour():
 def test_blank_paper_is_not_touched():
     scanned = scan(np.hstack([scene("print", 4), np.full((320, 200, 3), 0.7)]), 1.5)
     assert np.array_equal(unblur.restore(scanned)[:, 360:], scanned[:, 360:])
+
+
+@pytest.mark.parametrize("side", [400, 640])
+@pytest.mark.parametrize(
+    ("magnified", "moved"), [(1.5, 0), (0, 0.8), (1.5, 0.8)], ids=["lens", "scanner", "crop"]
+)
+def test_fringes_shrink(side, magnified, moved):
+    soft, planes = convolve(scene("handwriting", 4, side).mean(2), gaussian(1.5)), []
+    for sign in (1, 0, -1):
+        scale = 1 - sign * magnified / (side / 2**0.5)
+        matrix = (scale, 0, side / 2 * (1 - scale), 0, scale, side / 2 * (1 - scale) + sign * moved)
+        plane = Image.fromarray(soft).transform((side, side), Image.AFFINE, matrix, Image.BILINEAR)
+        planes.append(np.asarray(plane)[4:-4, 4:-4])
+    scanned = scan(np.dstack(planes), 0.01)
+    restored = unblur.restore(scanned)
+    before, after = (np.std(picture[..., 0] / 1 - picture[..., 2]) for picture in (scanned, restored))
+    assert after < 0.8 * before
+    assert np.abs(unblur.restore(scanned[::-1].swapaxes(0, 1)).swapaxes(0, 1)[::-1] - restored / 1).max() <= 1

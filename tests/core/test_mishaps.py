@@ -38,7 +38,7 @@ def test_a_sharp_thing_does_not_set_the_estimate_and_grows_no_halo(thing):
     scanned = recorded(soft)
     restored = unblur.restore(scanned)
     assert unblur.estimate(scanned).size == pytest.approx(true_size(1.8), rel=0.15)
-    assert gain(restored, scanned, light) > 1.5
+    assert gain(restored, scanned, light) > 2
     beside = (convolve(cover, gaussian(2)) > 0.02) & (cover == 0)
     assert np.percentile((restored - to_levels(sharp.max()))[beside], 99) < 5
 
@@ -50,7 +50,7 @@ def test_a_blur_in_another_tone_curve(kind):
     assert gain(unblur.restore(edited), edited, light) > 2
 
     untagged = recorded(to_light(255 * convolve(light, gaussian(1.8))))
-    assert psnr(unblur.restore(untagged), 255 * light) > psnr(untagged, 255 * light) + 1
+    assert psnr(unblur.restore(untagged), 255 * light) > psnr(untagged, 255 * light) + 2
 
     inverted = recorded(convolve((light + 0.02) ** -0.7, gaussian(1.8)) ** (-1 / 0.7) - 0.02)
     untold, told = (gain(unblur.restore(inverted, negative=flag), inverted, light) for flag in (False, True))
@@ -92,9 +92,7 @@ def test_real_lenses(kind):
     assert unblur.estimate(skirt).blur.skirt > 0.15
     assert unblur.estimate(oblique).angle == pytest.approx(35, abs=8)
     assert unblur.estimate(wide).blur.radius == pytest.approx(20, rel=0.04)
-    gains = [gain(unblur.restore(scanned), scanned, light) for scanned in scans]
-    # Type is far finer than so wide a disc, and little of it comes back.
-    assert np.all(np.array(gains) > (1.5, 1.5, 0 if kind == "print" else 1.5))
+    assert all(gain(unblur.restore(scanned), scanned, light) > 1.5 for scanned in scans)
 
 
 @pytest.mark.parametrize("kind", ["fur", "skin", "relief"])

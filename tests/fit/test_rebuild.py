@@ -9,7 +9,10 @@ import pytest
 import torch
 
 from unblur.networks import score
+from unblur.networks.fusion import Fusion
 from unblur.networks.weights import FOLDER_VARIABLE, load_weights, path_of
+from unblur.passes.evidence import SIGNS
+from unblur_lab import fit_fusion
 from unblur_lab.fit import FITS
 from unblur_lab.fit_score import TORCH
 from unblur_lab.fitting import Job, descend
@@ -79,3 +82,13 @@ def test_the_score_network_is_the_same_in_both_libraries():
     tensors = {name: torch.from_numpy(weight) for name, weight in weights.items()}
     found = score.each_block(tensors, *map(torch.from_numpy, inputs), TORCH)[1]
     assert np.allclose(found, score.each_block(weights, *inputs)[1], atol=1e-3)
+
+
+def test_the_fusion_network_is_the_same_in_both_libraries():
+    weights, random = load_weights("fusion"), np.random.default_rng(0)
+    signs = random.standard_normal((SIGNS, 40, 52), np.float32)
+    facts = random.standard_normal(weights["facts"].shape[1], np.float32) / 2
+    tensors = {name: torch.from_numpy(weight) for name, weight in weights.items()}
+    crops = torch.from_numpy(signs).permute(1, 2, 0)[:, :, None].contiguous()
+    found = fit_fusion.shares(tensors, crops, torch.from_numpy(facts)[None], torch.float32)
+    assert np.allclose(found[0, :, 3:-3, 3:-3], Fusion(facts).shares(signs), atol=1e-3)

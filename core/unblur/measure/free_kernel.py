@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array, singles
 from ..fourier import backward, forward
 from ..psf.kernels import centred, rescaled, softened
-from .outlines import Outlines, Window, normal_equations
+from .outlines import Outlines, Window, non_negative, normal_equations
 
 _GUESSED_LEVELS = 2
 # The price of a slope falls from round to round. From a lower start the kernel shrinks to a point.
@@ -67,16 +67,14 @@ def _refitted(outlines: Outlines, kernel: Array, price: float, reach: int, style
     side, small = 2 * reach + 1, len(power)
     padded = np.pad(kernel, reach)
     start = (len(padded) - side) // 2
-    found, ahead = (
-        singles(padded[start : start + side, start : start + side]),
-        np.zeros((small, small), np.float32),
-    )
-    ahead[:side, :side] = found
-    rate = float(1 / power.max())
-    for done in range(30):
-        slope = backward(forward(ahead) * power, ahead.shape)[:side, :side] - wanted
-        last, found = found, np.maximum(ahead[:side, :side] - rate * slope, 0)
-        ahead[:side, :side] = found + done / (done + 3) * (found - last)
+    grid = np.zeros((small, small), np.float32)
+
+    def curved(values: Array) -> Array:
+        grid[:side, :side] = values
+        return backward(forward(grid) * power, grid.shape)[:side, :side]
+
+    first = singles(padded[start : start + side, start : start + side])
+    found = non_negative(curved, wanted, first, float(1 / power.max()), 30)
     return centred(_cleaned(found, style.haze)) if found.any() else kernel
 
 

@@ -11,7 +11,7 @@ from ..pixels.picture import Picture
 from ..pixels.tone import Tone, to_lightness
 from ..spectrum import mean_power, transform
 from .noise import noise_growth
-from .paper import is_page
+from .paper import is_page, paper_grain
 from .screen import find_screen
 from .survey import Survey
 
@@ -21,6 +21,10 @@ _LIKELY_SCREEN = 0.3
 _COLOURFUL = (0.4, 0.1)
 # One channel holds at least this many times the boosted noise of grey, and of the noise that was read.
 _OF_GREY, _OF_LEVELS = 1.8, 1.3
+# Paper's own texture is blurred like the marks, so it counts as noise by this share.
+_OF_PAPER = 0.5
+# The passes tell calm parts from detail at about the frequencies that these σ would boost.
+_PAPER_SIGMAS = (2, 5)
 
 
 def read_screen(first: Survey) -> Peaks:
@@ -38,7 +42,10 @@ def read_grain(picture: Picture, values: Array, first: Survey, last: Survey, ton
         np.ptp(picture.curve.to_values(tone.black + (tone.white - tone.black) * either_side))
     )
     colourful = _share_of_colour(detailed) > _COLOURFUL[picture.colours > 3]
-    boosted = last.reading.boosted * last.binning
+    on_paper = is_page(last.light)
+    sigmas = max(last.reading.sigma, 1), float(np.clip(2 * last.reading.sigma, *_PAPER_SIGMAS))
+    fine, coarse = paper_grain(last.light, sigmas) if on_paper else (0, 0)
+    boosted = max(last.reading.boosted, 255 * _OF_PAPER * fine) * last.binning
     growth, value = noise_growth(values)
     return Grain(
         levels=first.reading.levels * stored,
@@ -48,7 +55,8 @@ def read_grain(picture: Picture, values: Array, first: Survey, last: Survey, ton
         total_light=first.reading.levels * float(np.ptp(either_side)) * (tone.white - tone.black),
         brightness=brightness,
         colourful=colourful,
-        is_page=is_page(last.light),
+        is_page=on_paper,
+        paper=coarse * last.binning,
         levels_per_srgb=max(stored, 1e-6),
         srgb_growth=noise_growth(SRGB.to_values(first.light[: len(values)]))[0],
     )

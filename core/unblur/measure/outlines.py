@@ -3,6 +3,7 @@
 This is L0 smoothing (Xu and others 2013), and on paper that of Pan and others (2014) for text.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -90,6 +91,17 @@ def normal_equations(own: Array, crossed: Array, reach: int) -> tuple[Array, Arr
     near, far = np.arange(-reach, reach + 1), np.fft.fftfreq(small, 1 / small).astype(int)
     power = np.fft.rfft2(own[..., far[:, None] % rows, far % columns]).real
     return singles(power), crossed[..., near[:, None] % rows, near % columns]
+
+
+def non_negative(
+    curved: Callable[[Array], Array], target: Array, start: Array, rate: float, steps: int
+) -> Array:
+    """Solves normal equations with no value below 0, by accelerated projected gradients."""
+    found = ahead = start
+    for done in range(steps):
+        last, found = found, np.maximum(ahead - rate * (curved(ahead) - target), 0)
+        ahead = found + np.float32(done / (done + 3)) * (found - last)
+    return found
 
 
 def _below_paper(planes: Array) -> Array:

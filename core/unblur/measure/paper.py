@@ -1,8 +1,12 @@
-"""Tell a page from a photograph."""
+"""Tell a page from a photograph, and read the grain of its bare paper."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..arrays import Array
+from ..fourier import forward, frequencies
+from ..pixels.tone import to_lightness
 
 # Paper varies by less than this share of its marks' contrast.
 _EVEN = 0.22
@@ -13,6 +17,13 @@ _DARKEST_MEDIAN = 0.22
 # The same paper differs by no more than these logarithms, in hue and in shade.
 _HUE, _SHADE = 0.16, 0.65
 _NEARLY_BLACK = 0.01
+# A correction boosts most at this angular frequency times σ, give or take the second.
+_BOOSTED, _BAND = 2, 0.7
+_BLOCK = 32
+# Bare paper is in the calmest so many per cent of the blocks, if marks have this many times their variance,
+# and their quarters are this even.
+_BAREST, _MARKED, _EVEN_QUARTERS = 10, 8, 0.3
+_OFF_WHITE = 0.15  # of the contrast
 
 
 def is_page(light: Array) -> bool:
@@ -30,6 +41,40 @@ def may_be_page(light: Array) -> bool:
     # Photographs are mostly dark too, so the ground of a negative must be very even.
     is_pale = marked > -_DARKEST_MEDIAN * np.mean(lightest - darkest)
     return pale > _ON_PAPER and bool(is_pale or dark > _ON_A_NEGATIVE)
+
+
+def paper_grain(light: Array, sigmas: Sequence[float]) -> list[float]:
+    """As `Grain.boosted` for each σ, from a page's N×C×H×W patches. 0 if they show no bare paper.
+
+    Grain that is as wide as the blur looks to the estimator like more of the picture.
+    """
+    if (bare := _bare_blocks(to_lightness(light.mean(1)))) is None:
+        return [0.0] * len(sigmas)
+    mirrored = np.pad(
+        bare - bare.mean((1, 2), keepdims=True), ((0, 0), (0, _BLOCK), (0, _BLOCK)), "symmetric"
+    )
+    power, (down, across) = np.abs(forward(mirrored)) ** 2, frequencies(mirrored.shape)
+    scaled = 2 * np.pi * np.multiply.outer(sigmas, np.hypot(down[:, None], across))
+    bands = np.exp(-(((scaled - _BOOSTED) / _BAND) ** 2)) * np.minimum(scaled, 1) ** 2
+    return [float(np.sqrt(np.median((power * band).sum((1, 2))) / band.sum())) for band in bands]
+
+
+def _bare_blocks(lightness: Array) -> Array | None:
+    rows, columns = (length // _BLOCK for length in lightness.shape[1:])
+    if not rows * columns:
+        return None
+    blocks = lightness[:, : rows * _BLOCK, : columns * _BLOCK].reshape(-1, rows, _BLOCK, columns, _BLOCK)
+    blocks = blocks.swapaxes(2, 3).reshape(-1, _BLOCK, _BLOCK)
+    spreads = blocks.var((1, 2))
+    calm, marked = np.percentile(spreads, (_BAREST, 100 - _BAREST))
+    bare = blocks[spreads <= calm]
+    # Marks that reach into a block lie in some of its quarters only.
+    quarters = bare.reshape(-1, 2, _BLOCK // 2, 2, _BLOCK // 2).var((2, 4)).reshape(-1, 4)
+    is_even = np.median(quarters.min(1) / (quarters.mean(1) + 1e-12)) > _EVEN_QUARTERS
+    # Fine hatching is calm too, once it is blurred, but darker than the paper.
+    darkest, lightest = np.percentile(lightness[:, ::4, ::4], 1), np.percentile(blocks.mean((1, 2)), 97)
+    is_pale = lightest - bare.mean() < _OFF_WHITE * (lightest - darkest)
+    return bare if is_even and is_pale and _MARKED * calm < marked else None
 
 
 def _sparse(light: Array) -> Array:

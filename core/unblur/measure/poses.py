@@ -13,7 +13,7 @@ from ..arrays import Array, singles
 from ..fourier import backward, forward
 from ..psf.kernels import softened
 from .free_kernel import PRICES
-from .outlines import Outlines, Window, normal_equations
+from .outlines import Outlines, Window, non_negative, normal_equations
 
 # A kernel's faint parts do not count towards its path, and paths are compared once smoothed with this σ.
 _FAINT, _SMOOTHING = 0.12, 0.8
@@ -174,16 +174,11 @@ def _refitted(outlines: Outlines, path: Path, levers: Array, reach: int, price: 
 
 
 def _least_squares(curved: Callable[[Array], Array], target: Array, start: Array, steps: int) -> Array:
-    """Solves these normal equations with no share below 0, by accelerated projected gradients."""
     # A power iteration gives the curvature, and so the longest safe step.
     probe = np.ones_like(start)
     for _ in range(4):
         probe = curved(probe / (np.linalg.norm(probe) + 1e-12))
-    rate, found, ahead = 1 / (np.linalg.norm(probe) + 1e-12), start, start
-    for done in range(steps):
-        last, found = found, np.maximum(ahead - rate * (curved(ahead) - target), 0)
-        ahead = found + np.float32(done / (done + 3)) * (found - last)
-    return found
+    return non_negative(curved, target, start, float(1 / (np.linalg.norm(probe) + 1e-12)), steps)
 
 
 def _without_haze(path: Path) -> Path:

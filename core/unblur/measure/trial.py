@@ -14,7 +14,7 @@ from ..hypothesis import Hypothesis
 from ..networks import score
 from ..networks.weights import load_weights
 from ..passes.auto import AutoPasses
-from ..passes.evidence import RIM
+from ..passes.cells import RIM
 from ..passes.place import Place
 from ..passes.reduced import ReducedPasses, reduced
 from ..passes.schedule import auto_passes, softness

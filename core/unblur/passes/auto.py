@@ -4,21 +4,23 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from types import EllipsisType
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, Turn, blown, clipped, halved, raised, singles
 from ..fourier import tapered
 from ..grain import Grain
-from ..networks.fusion import MARGIN, STEPS, shares
+from ..hypothesis import FIELD_ERROR
+from ..networks.fusion import MARGIN, STEPS, Fusion
 from ..networks.score import BLOCK
 from ..pixels.tone import Tone, from_lightness
 from . import guard
 from .bounds import Near, hold
 from .calm import busyness
-from .cells import smoothly_doubled, unfolded
+from .cells import RIM, smoothly_doubled, unfolded
 from .colour import Colour, colour_of, tints
-from .evidence import REPEATED, RIM, Evidence, add_channels, gather_evidence
+from .evidence import Evidence, add_channels, gather_evidence
 from .inversion import Deconvolved, Inversion
 from .place import Place
 from .unknown import Unknown
@@ -41,7 +43,6 @@ _ECHO, _DISC_ECHO = (35, 72), (77, 128)
 _NOTCHED = 16
 _LEAST_NOISE = 0.0006
 _LONG_KERNEL = 8.0  # σ
-_TRUSTED = (0.15, 0.45)  # the three passes' shares together
 
 
 def _inside(rim: int) -> tuple[EllipsisType, slice, slice]:
@@ -51,12 +52,21 @@ def _inside(rim: int) -> tuple[EllipsisType, slice, slice]:
 _FILLED = _inside(1)
 
 
+class Origin(NamedTuple):
+    """Where a blur comes from, which says how it may be wrong."""
+
+    is_measured: bool = False  # or else the user gave it
+    factor: int = 1  # by which the picture is reduced
+
+
+_GIVEN = Origin()
+
+
 @dataclass(frozen=True)
 class AutoPasses:
     """The passes for one blur and grain.
 
     model_error: the relative error to expect in the blur's response.
-    lean: the share that the repeated passes get, before the fusion shares out the rest.
     support, leniency: for the guard, if there is one. See `Hypothesis`.
     turn: the fusion works on the picture turned so, since it does not treat all directions quite alike.
     """
@@ -66,9 +76,9 @@ class AutoPasses:
     tone: Tone
     model_error: float
     turn: Turn
-    lean: float = 0.0
     support: tuple[float, ...] = ()
     leniency: float = 1.0
+    origin: Origin = _GIVEN
 
     @property
     def count(self) -> int:
@@ -104,7 +114,7 @@ class AutoPasses:
 
     @cached_property
     def facts(self) -> Array:
-        """What the fusion is told of the whole picture."""
+        """What both networks are told of the whole picture."""
         blur, grain, tone = self.inversion.blur, self.grain, self.tone
         # Told of a longer kernel than it was fitted on, it would trust nothing.
         widest = min(blur.widest, _LONG_KERNEL)
@@ -125,6 +135,20 @@ class AutoPasses:
         return singles(
             [*logs.clip(-3, 3), colouring, np.log(self.inversion.regularisation * 300) / 2, *flags]
         )
+
+    @cached_property
+    def fusion_facts(self) -> Array:
+        blur, grain, origin = self.inversion.blur, self.grain, self.origin
+        contrast = grain.contrast / abs(self.tone.per_lightness(np.array([grain.brightness])).item())
+        ratios = [
+            contrast / self.noise / 30,
+            grain.brightness * 3,
+            blur.widest / blur.narrowest,
+            origin.factor,
+        ]
+        flags = [grain.is_page, blur.is_free, origin.is_measured, self.model_error == FIELD_ERROR]
+        curves = [self.tone.contrast / 3, 2 * getattr(blur, "skirt", 0)]
+        return singles([*self.facts, *np.log(ratios).clip(-3, 3), *flags, *curves])
 
     @cached_property
     def score_facts(self) -> Array:
@@ -150,7 +174,8 @@ class AutoPasses:
         passes = Deconvolved(*(plane[part] for plane in whole))
         found = gather_evidence(grey[part], passes, self.noise, self._radius, self.tone)
         outside = unknown.outside if unknown else None
-        colour = None if trial_margin else colour_of(mixed, part, self.inversion, rim, outside)
+        levels = self.grain.levels / self.grain.levels_per_srgb / 255
+        colour = None if trial_margin else colour_of(mixed, part, self.inversion, levels, rim, outside)
         add_channels(found.signs, mixed[(..., *part)], colour, self.noise, self.tone)
         return found, colour
 
@@ -159,7 +184,9 @@ class AutoPasses:
             (1 - np.abs(part[::2] + part[1::2]) / 2) * length / 4
             for part, length in zip(place.positions(light.shape), (place.height, place.width), strict=True)
         )
-        return busyness(halved(light), self.noise, self.inversion.blur.sigma, (down, across))
+        return busyness(
+            halved(light), max(self.noise, self.grain.paper), self.inversion.blur.sigma, (down, across)
+        )
 
     def room(self, found: Evidence) -> tuple[Array, Array] | None:
         """The least and the most that may be added to the lightness. A streak has no such bounds."""
@@ -179,27 +206,20 @@ class AutoPasses:
             busy = busy * guard.borne_out(found, self.score_facts, self.leniency)
             if not busy.any():
                 return
-        weights = shares(found.signs[_inside(self._seen // 2 - MARGIN - 1)], self.facts)
-        if self.lean:
-            self._lean_on_repeated(weights[:-2])
+        weights = self._fusion.shares(found.signs[_inside(self._seen // 2 - MARGIN - 1)])
         if not (busy == 1).all():
             weights *= busy
         added, out = self._added_to_grey(found, weights[:-2]), change[(..., *seen)][_inside(self._seen)]
         mixed = self.tone.mixed(light[(..., *seen)][_inside(self._seen)])
         np.multiply(unfolded(added[_FILLED]), tints(mixed) if len(light) > 1 else 1, out=out)
         if colour:
+            need = colour.need[self._cells][_FILLED]
+            grey = None if (need == 1).all() else out.copy()
             self._add_colour(colour, weights[-2:], added, mixed, out)
+            if grey is not None:
+                out += (1 - need).repeat(2, 1).repeat(2, 0) * (grey - out)
         if not self.tone.is_light:
             out[...] = self.tone.light(mixed + out) - self.tone.light(mixed)
-
-    def _lean_on_repeated(self, weights: Array) -> None:
-        share = singles(self.lean)
-        if not self.inversion.blur.is_round:
-            # No bounds hold these passes, and round a lamp they ring. There the fusion trusts none.
-            least, full = _TRUSTED
-            share = share * ((weights[: REPEATED.stop].sum(0) / 4 - least) / (full - least)).clip(0, 1)
-        weights *= 1 - share
-        weights[REPEATED] += share
 
     def _added_to_grey(self, found: Evidence, weights: Array) -> Array:
         """Folded, in what the blur mixed."""
@@ -278,6 +298,10 @@ class AutoPasses:
     def _spilt(self) -> float:
         kernel, beyond = self.inversion.blur.kernel, max(self.inversion.blur.reach - 2 * self._radius, 0)
         return max(float(kernel[:beyond].sum()), float(kernel[:, :beyond].sum()), 0)
+
+    @cached_property
+    def _fusion(self) -> Fusion:
+        return Fusion(self.fusion_facts)
 
     @cached_property
     def _upright(self) -> "AutoPasses":

@@ -35,6 +35,17 @@ def busyness(cells: Array, noise: float, sigma: float, inwards: tuple[Array, Arr
     return ((local_mean(power, _AROUND) / np.float32(expected) - _CALM) / (_BUSY - _CALM)).clip(0, 1)
 
 
+def colour_busyness(tints: Array, grey: Array, noise: float, sigma: float) -> Array:
+    """The same for changes of tint alone, which ink on paper hardly has. `noise` is one channel's."""
+    radius = 1 if sigma < _COARSE else 3
+    # The last channel follows from the others.
+    bands = [_band(plane, radius) for plane in tints[:-1]]
+    power = singles(sum(band * band for band in (*bands, sum(bands))))
+    power *= np.abs(grey) / (4 * len(tints))
+    expected = (noise / 2) ** 2 * _noise_gain(radius, False) + (_ROUNDING / 6) ** 2
+    return (local_mean(power, 2) / np.float32(expected) - _CALM / 3).clip(0, 1)
+
+
 def _band(plane: Array, radius: int) -> Array:
     smooth = local_mean(plane, 1)
     return smooth - local_mean(smooth, radius)

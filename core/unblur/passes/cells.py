@@ -4,6 +4,9 @@ import numpy as np
 
 from ..arrays import Array
 
+# The evidence is spoilt this many cells from its rim.
+RIM = 6
+
 
 def folded(plane: Array, out: Array | None = None) -> Array:
     cells = np.empty((4, len(plane) // 2, plane.shape[1] // 2), np.float32) if out is None else out

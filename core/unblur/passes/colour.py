@@ -11,7 +11,8 @@ import numpy as np
 from ..arrays import Array
 from ..fourier import backward, forward, frequencies, quick_length, tapered
 from ..psf.kernels import kernel_response
-from .cells import smoothing_response, smoothly_halved
+from .calm import colour_busyness
+from .cells import RIM, smoothing_response, smoothly_halved
 from .inversion import Inversion
 from .unknown import Unknown, completed
 
@@ -26,6 +27,7 @@ _NEARLY_BLACK = 0.01
 class Colour(NamedTuple):
     cells: Array  # C × rows × columns, of what the blur mixed
     changes: Array  # 2 × C × rows × columns: what each pass adds to those
+    need: Array  # from 0 where the colour just follows the grey, to 1
 
 
 def tints(planes: Array) -> Array:
@@ -37,27 +39,36 @@ def tints(planes: Array) -> Array:
 
 
 def colour_of(
-    planes: Array, part: tuple[slice, slice], inversion: Inversion, rim: int, outside: Array | None
+    planes: Array,
+    part: tuple[slice, slice],
+    inversion: Inversion,
+    noise: float,
+    rim: int,
+    outside: Array | None,
 ) -> Colour | None:
-    """Of this `part` of C×H×W planes, whose `rim` may be spoilt. None if they are grey."""
+    """Of this `part` of C×H×W planes, whose `rim` may be spoilt. None if their colour holds no detail.
+
+    `noise` is that of one channel, in lightness.
+    """
     if len(planes) == 1:
         return None
     top, left = ((ends.start - 1) % 2 for ends in part)
     cells = smoothly_halved(planes[:, top:, left:])
+    rows, columns = (slice((ends.start - 1) // 2, (ends.stop - 1) // 2) for ends in part)
+    need = colour_busyness(tints(cells), cells.sum(0) / len(cells), noise, inversion.blur.sigma)[
+        rows, columns
+    ]
+    if not need[RIM:-RIM, RIM:-RIM].any():
+        return None
     if outside is not None:
         outside = outside[top + 1 :: 2, left + 1 :: 2][: cells.shape[1], : cells.shape[2]]
     changes = _changes(cells, inversion, rim // 2, outside)
-    if changes is None:
-        return None
-    rows, columns = (slice((ends.start - 1) // 2, (ends.stop - 1) // 2) for ends in part)
-    return Colour(np.ascontiguousarray(cells[:, rows, columns]), changes[..., rows, columns])
+    return Colour(np.ascontiguousarray(cells[:, rows, columns]), changes[..., rows, columns], need)
 
 
-def _changes(cells: Array, inversion: Inversion, rim: int, outside: Array | None) -> Array | None:
+def _changes(cells: Array, inversion: Inversion, rim: int, outside: Array | None) -> Array:
     grey = cells.sum(0) / len(cells)
     hues = cells[:-1] - grey
-    if np.abs(hues).max() < 1e-6:
-        return None
     shape = quick_length(len(grey)), quick_length(grey.shape[1])
     filters, padding = _filters(inversion, shape), [(0, shape[axis] - grey.shape[axis]) for axis in (0, 1)]
     changes = np.empty((2, *cells.shape), np.float32)

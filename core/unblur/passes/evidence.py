@@ -13,12 +13,9 @@ from .colour import Colour
 from .inversion import Deconvolved
 from .neighbourhood import local_mean
 
-REPEATED = slice(8, 12)  # among the shares
 # There are five signs for each pixel, and more for each cell.
 _FOR_PIXELS, _FOR_CELLS = 20, 11
 SIGNS = _FOR_PIXELS + _FOR_CELLS
-# The signs are spoilt this many cells from their rim.
-RIM = 6
 # A pass counts down to this light below black.
 _BELOW_BLACK = 0.004
 # A spread has at least this share of the noise, and a contrast this share of the squared span.
@@ -81,3 +78,4 @@ def add_channels(signs: Array, planes: Array, colour: Colour | None, noise: floa
         mild, bold = (0.5 * np.log(local_mean(power, 1) + _LEAST_POWER) for power in powers)
         signs[-3], signs[-2] = _LOG_SCALE * mild + _COLOUR_OFFSET, bold - mild
         signs[-1] = 0.5 * mild - _LOG_SCALE * signs[_FOR_PIXELS + 1]
+        signs[-3:] *= colour.need

@@ -39,9 +39,11 @@ class FringedPasses:
         red, blue = self.fringes
         # Grey keeps its blur, since that is the one that was measured.
         of_grey, squares = (red.spread + blue.spread) / 3, (down[:, None] ** 2 + across**2) / _VARIANCE
-        for plane, (shift, spread) in zip(result, (red, Fringe(), blue), strict=True):
-            if shift:
-                plane[...] = _sampled(_sampled(plane.T, shift * across).T, shift * down)
+        for plane, (shift, spread, offset) in zip(result, (red, Fringe(), blue), strict=True):
+            if shift or any(offset):
+                plane[...] = _sampled(
+                    _sampled(plane.T, shift * across + offset[1]).T, shift * down + offset[0]
+                )
             if spread != of_grey:
                 smooth = local_mean(plane, 1)
                 plane += (spread - of_grey) * squares * (smooth - local_mean(smooth, 2))
@@ -53,7 +55,8 @@ class FringedPasses:
 
     @property
     def _rim(self) -> int:
-        return math.ceil((max(abs(fringe.shift) for fringe in self.fringes) + _REACH) / 4) * 4
+        furthest = max(abs(fringe.shift) + math.hypot(*fringe.offset) for fringe in self.fringes)
+        return math.ceil((furthest + _REACH) / 4) * 4
 
 
 def _sampled(plane: Array, offsets: Array) -> Array:

@@ -5,7 +5,8 @@ import numpy as np
 from ..arrays import Array
 from ..networks import score
 from ..networks.weights import load_weights
-from .evidence import RIM, Evidence
+from .cells import RIM
+from .evidence import Evidence
 from .symptoms import symptoms_of
 
 # It sees this far round a pixel: the rim of the evidence, the network's margin, and half a block to fade.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, singles
 from ..fourier import backward, filtered, forward, frequencies, kernel_spectrum, roughness
 from ..grain import Peaks
 from ..psf.base import Blur
@@ -109,19 +109,21 @@ class _Filters(NamedTuple):
 @lru_cache(maxsize=2)
 def _filters(inversion: Inversion, shape: tuple[int, int]) -> _Filters:
     down, across = frequencies(shape)
-    blur, notches = kernel_spectrum(inversion.blur.kernel, shape), _notches(inversion.screen, down, across)
-    power, damped = np.abs(blur) ** 2, np.float32(inversion.regularisation * roughness(down, across))
-    total = power + damped + inversion.regularisation * _BLACK_PULL
+    blur = kernel_spectrum(inversion.blur.kernel, shape)
+    down, across, regularisation = singles(down), singles(across), np.float32(inversion.regularisation)
+    power, damped = blur.real**2 + blur.imag**2, regularisation * roughness(down, across)
+    # A field needs new filters for each zone of each tile, and complex division is slow.
+    inverse, mirrored = 1 / (power + damped + regularisation * _BLACK_PULL), blur.conj()
     responses = (
-        notches if inversion.screen else np.ones(1),
+        _notches(inversion.screen, down, across) if inversion.screen else np.ones(1),
         blur,
         inversion.misfit(power, down, across) if inversion.blur.has_zeros else np.zeros(1),
-        blur.conj() / (power + _MILD * damped),
-        blur.conj() / (power + _BOLD * damped),
-        blur.conj() / total,
-        inversion.regularisation / total,
+        mirrored * (1 / (power + _MILD * damped)),
+        mirrored * (1 / (power + _BOLD * damped)),
+        mirrored * inverse,
+        regularisation * inverse,
     )
-    return _Filters(*(response.astype(np.complex64) for response in responses))
+    return _Filters(*(response.astype(np.complex64, copy=False) for response in responses))
 
 
 def _notches(screen: Peaks, down: Array, across: Array) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array
 from ..fourier import whole_plane
 
-_ROUNDS, _STEP = 14, 1.25
+_ROUNDS, _STEP = 8, 1.25
 
 
 class Unknown(NamedTuple):

@@ -14,10 +14,14 @@ Zone = tuple[int, Any]
 
 
 class Fringe(NamedTuple):
-    """How one channel departs from green in the corners. Towards the centre that dwindles to nothing."""
+    """How one channel departs from green. The first two hold in the corners, and dwindle inwards."""
 
     shift: float = 0.0  # outwards, in pixels
     spread: float = 0.0  # how much greater its σ² is
+    offset: tuple[float, float] = (0.0, 0.0)  # down and across, as a scanner or a lopsided crop leaves it
+
+    def turned(self, turn: Turn) -> "Fringe":
+        return self._replace(offset=turn.points((self.offset,))[0])
 
 
 class Field(ABC):

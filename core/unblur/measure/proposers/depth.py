@@ -12,7 +12,7 @@ from ...fourier import quick_length
 from ...networks import score
 from ...networks.weights import load_weights
 from ...passes.auto import AutoPasses
-from ...passes.evidence import RIM
+from ...passes.cells import RIM
 from ...passes.place import Place
 from ...passes.schedule import auto_passes
 from ...pixels.picture import Picture

@@ -41,19 +41,19 @@ class _Start(NamedTuple):
 
 
 # Each pair runs side by side, and the next only if no second search has come to the best kernel.
-_PAIRS = (
+PAIRS = (
     (_Start(0.5, from_gaussian=True), _Start(0, is_far=True)),
     (_Start(1.5), _Start(1.5, is_far=True)),
     (_Start(0.15, from_gaussian=True), _Start(0.5)),
 )
-STEPS = len(_PAIRS) + 1
+STEPS = len(PAIRS) + 1
 
 
 def search(ranking: Ranking, tone: Tone, promise: float) -> Iterator[None]:
     """Adds what it finds, and yields after each step. It gives up if the first gain less than `promise`."""
     pyramid = ranking.pyramid
-    for number, starts in enumerate(_PAIRS):
-        tasks = [ranking.pool.submit(_sought, pyramid, start, tone, number) for start in starts]
+    for number, starts in enumerate(PAIRS):
+        tasks = [ranking.pool.submit(sought, pyramid, start, tone, number) for start in starts]
         ranking.add(task.result() for task in tasks)
         if _free(ranking)[0].forecast.gain < promise:
             return
@@ -104,7 +104,7 @@ def _free(ranking: Ranking) -> list[Entry]:
     return [entry for entry in ranking.entries if entry.proposal.blur.is_free and not entry.proposal.field]
 
 
-def _sought(pyramid: Pyramid, start: _Start, tone: Tone, attempt: int) -> Proposal:
+def sought(pyramid: Pyramid, start: _Start, tone: Tone, attempt: int) -> Proposal:
     level, reach = pyramid.likeliest_level, reach_of(pyramid, start.is_far)
     binning = max(pyramid.oversampling, 1 + start.is_far, _binning_for(reach, _SOUGHT_REACH))
 

@@ -1,0 +1,86 @@
+"""The frames that the fusion network learns from, each with the hypotheses that might win on it.
+
+The real proposers measure each frame, so the errors are those that Unblur really makes.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from unblur.arrays import Array
+from unblur.hypothesis import FIELD_ERROR, GIVEN_ERROR, Hypothesis
+from unblur.measure.proposal import completed, nearby_tones
+from unblur.measure.pyramid import Pyramid, read_pyramid
+from unblur.pixels.curve import SRGB
+from unblur.pixels.picture import Picture
+from unblur.psf.gaussian import Gaussian
+from unblur.psf.kernels import centred
+from unblur.psf.shake import Shake
+
+from .frames import Frame, any_frame, pasted, scanned_frame
+from .optics import disc, gaussian
+from .proposals import of_its_shape
+from .recording import grain, to_bytes, to_levels, to_light
+from .scans import any_scan, careful_scan, plain_scan, small_print_scan
+from .scenes import Random, log_uniform
+
+SMALL_PRINT = "small print"
+# How often the user gives the very kernel.
+_EXACT = {"shake": 0.25, "rest": 0.15, "motion": 0.15, "disc": 0.12, "gaussian": 0.04}
+
+
+def fusion_frame(random: Random, kind: str, scene: Array) -> Frame:
+    if kind == SMALL_PRINT:
+        return scanned_frame(small_print_scan(random, len(scene)))
+    if random.random() < 0.08:
+        # Light marks on a dark ground.
+        scene = to_light(np.percentile(levels := to_levels(scene), 99) * random.uniform(1, 1.4) - levels)
+    choice = random.random()
+    if kind == "print" and random.random() < 0.3:
+        frame = _nearly_lost(random, scene)
+    elif choice < 0.55:
+        frame = scanned_frame((careful_scan if choice < 0.3 else any_scan)(random, scene, 6))
+    else:
+        frame = any_frame(random, kind, scene, 2 if random.random() < 0.1 else 1, is_even=choice < 0.95)
+    if random.random() < 0.1:
+        coarse = grain(random, (*frame.pixels.shape[:2], 1), widest=3) * log_uniform(random, 1.5, 6)
+        frame = replace(frame, pixels=to_bytes(frame.pixels + coarse))
+    return pasted(random, frame) if random.random() < 0.04 else frame
+
+
+def likely_winners(random: Random, frame: Frame) -> list[Hypothesis]:
+    """One blur in one or two tones. None where the frame holds no evidence."""
+    pyramid = read_pyramid(Picture.of(frame.pixels, SRGB))
+    if not isinstance(pyramid, Pyramid):
+        return []
+    is_exact = random.random() < _EXACT.get(frame.situation, 0)
+    is_missed = random.random() < (0.2 if frame.situation == "disc" else 0.05)
+    proposal = of_its_shape(random, pyramid, "" if is_exact or is_missed else frame.situation, frame.kernel)
+    if random.random() < (0.15 if proposal.blur.has_zeros else 0.04):
+        proposal = replace(proposal, is_rough=True)
+    found = completed(pyramid, proposal)
+    if is_exact:
+        return [_given(found, Shake(centred(frame.kernel.clip(0))), GIVEN_ERROR / 2)]
+    if random.random() < (0.5 if frame.situation in ("sharp", "subject") else 0.07):
+        is_guess = frame.situation in ("sharp", "subject")
+        sigma = random.uniform(0.8, 3) if is_guess else proposal.blur.sigma * np.exp(random.normal(0, 0.15))
+        return [_given(found, Gaussian(sigma, sigma), GIVEN_ERROR)]
+    if proposal.blur.is_round and random.random() < 0.1:
+        # A scene is too small for a field, so these get a field's error by chance.
+        blur = proposal.blur.scaled(np.exp(random.normal(0, 0.05)))
+        found = replace(found, blur=blur, model_error=FIELD_ERROR)
+    others = nearby_tones(pyramid, proposal)
+    tones = [proposal.tone, others[random.integers(len(others))].tone]
+    return [replace(found, tone=tone, grain=pyramid.grain(proposal.level, tone)) for tone in tones]
+
+
+def _given(found: Hypothesis, blur: Gaussian | Shake, model_error: float) -> Hypothesis:
+    return replace(found, blur=blur, model_error=model_error, undone=1, support=())
+
+
+def _nearly_lost(random: Random, page: Array) -> Frame:
+    """A clean scan of type whose strokes the blur has joined."""
+    light = page.mean(2, keepdims=True)
+    is_disc = random.random() < 0.2
+    kernel = disc(log_uniform(random, 6, 22)) if is_disc else gaussian(random.uniform(2.2, 4.2))
+    return scanned_frame(plain_scan(random, "disc" if is_disc else "gaussian", light, kernel))
