@@ -13,11 +13,11 @@ from unblur.networks.features import SIDE, gather_features
 from unblur.pixels.tone import to_lightness
 
 from .answers import boosted_noise, true_response, true_sigmas
-from .photographs import edge_sigmas
+from .photographs import any_photograph, edge_sigmas
 from .recording import to_levels, to_light
-from .scans import Scan, any_scan, camera_scan, careful_scan, small_print_scan
+from .scans import Scan, any_scan, camera_scan, careful_scan, small_print_scan, still_scan
 from .scenes import Random
-from .stock import on_all_cores, stock_scene
+from .stock import is_held_out, on_all_cores, stock_scene
 
 PATCHES = 9
 _SCANNERS = (*[any_scan] * 5, *[careful_scan] * 2, *[camera_scan] * 3)
@@ -62,9 +62,19 @@ def scene_cases(folder: Path, seed: int, scenes: int, photographs: Path | None, 
         cases.append(scan_case(random, scan, 1))
         if true_sigmas(cases[-1]["response"]).max() > 4:
             cases.append(scan_case(random, scan, 2))
+    cases += still_cases(random, kind, scene, photographs, number)
     if turn % 3 == 0:
         cases.append(scan_case(random, small_print_scan(random, len(scene)), 1))
     return [case | {"scene": np.array(number), "halftone": np.array(kind == "halftone")} for case in cases]
+
+
+def still_cases(random: Random, kind: str, scene: Array, photographs: Path | None, number: int) -> list[Case]:
+    """Of this scene, and of a real one seen from close by."""
+    scenes = [(kind, scene)]
+    if photographs:
+        scenes.append(("real", any_photograph(random, len(scene), photographs, is_held_out(number), True)))
+    scans = [(kind, still_scan(random, light)) for kind, light in scenes]
+    return [scan_case(random, _with_own_depth(scan) if kind == "real" else scan, 1) for kind, scan in scans]
 
 
 def _with_own_depth(scan: Scan) -> Scan:

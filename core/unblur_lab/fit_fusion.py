@@ -19,6 +19,7 @@ _RIM = 3
 _JITTER = 0.1  # of the facts
 # No crop pulls more than this many times as hard as the usual one.
 _HARDEST_PULL = 2.5
+_CONSISTENCY = 0.8
 _OF_GREY = ("lightness", "steps", "room", "busy", "free", "target")
 _OF_COLOUR = ("light", "tints", "targets", "colour")
 _PRECISION = torch.bfloat16 if torch.cpu.get_capabilities().get("avx512_bf16") else torch.float32
@@ -152,13 +153,27 @@ def _loss(found: Tensor, batch: Batch) -> Tensor:
     before, after = batch["lightness"][:, None], _restored(found, batch)[:, None]
     weight = (batch["free"] / batch["scale"][..., None, None])[:, None]
     losses = [_losses(*(part[:_GREY] for part in (before, after, batch["target"][:, None], weight)))]
+    losses.append(_misfits(after[:, 0], batch))
     if "colour" in batch:
         added = batch["tints"] * (_from_lightness(after[_GREY:]) - _from_lightness(before[_GREY:]))
         cells = ((found[_GREY:, -2:] * batch["busy"][_GREY:, None])[:, :, None] * batch["colour"]).sum(1)
         pixels = functional.pixel_unshuffle(functional.interpolate(cells, scale_factor=2, mode="bilinear"), 2)
         before, after = batch["light"], batch["light"] + added + pixels.unflatten(1, (-1, 4))
         losses.append(_losses(_to_lightness(before), _to_lightness(after), batch["targets"], weight[_GREY:]))
-    return torch.cat(losses).mean()
+    return torch.cat(losses).sum() / len(found)
+
+
+def _misfits(after: Tensor, batch: Batch) -> Tensor:
+    """For each crop, the error that would still show once blurred again, in units of the noise."""
+    sigma, noise = 2 * batch["facts"][:, 0].exp(), batch["facts"][:, 2].exp() / 170
+    error = (_from_lightness(after) - _from_lightness(batch["target"])) * batch["free"]
+    places = torch.arange(2 * after.shape[-1])
+    bells = torch.softmax(-0.5 * ((places[4:-4:2, None] - places) / sigma[:, None, None]) ** 2, 2)
+    error, level = (
+        bells @ functional.pixel_shuffle(part, 2)[:, 0] @ bells.mT for part in (error, batch["target"])
+    )
+    misfit = error / (2 * level.clip(min=0.2) * noise.clip(min=0.003)[:, None, None])
+    return _CONSISTENCY * torch.log1p(misfit.square().mean((1, 2)))
 
 
 def _losses(before: Tensor, after: Tensor, target: Tensor, weight: Tensor) -> Tensor:

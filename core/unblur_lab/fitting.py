@@ -37,6 +37,12 @@ class Job(NamedTuple):
         with np.load(SHIPPED / f"{network}.npz") as shipped:
             return {name: torch.from_numpy(shipped[name]).float() for name in new}
 
+    def halfway_back(self, network: str, fitted: Weights) -> Weights:
+        """The mean of both ends forgets less (Wortsman and others 2022). A new fit stays as it is."""
+        return {
+            name: (fitted[name].detach() + first) / 2 for name, first in self.start(network, fitted).items()
+        }
+
     def amount(self, full: int, least: int) -> int:
         """`least` makes a network just good enough for the next to learn from."""
         return max(math.ceil(full * self.size), least)

@@ -25,14 +25,15 @@ from unblur.pixels.tone import from_lightness, to_lightness
 
 from .answers import aligned
 from .frames import MOVED, Frame
-from .fusion_frames import SMALL_PRINT, fusion_frame, likely_winners
+from .fusion_frames import NEGATIVE_FILM, SMALL_PRINT, fusion_frame, likely_winners
 from .recording import to_levels, to_light
 from .scenes import Random, log_uniform
 from .stock import on_all_cores, stock_scene
 
 SIDE = 176
-# Every third scene is followed by a frame of small print.
 _FRAMES_PER_SCENE = 3
+# One scene in so many is followed by a frame of this kind.
+_EXTRAS = {SMALL_PRINT: 3, NEGATIVE_FILM: 7}
 # The evidence is spoilt this near its rim.
 _RIM, _FURTHEST_SHIFT = 24, 16
 # Beside an edge, where it cannot be seen, this share of the grain may go. Elsewhere all of it stays.
@@ -69,16 +70,12 @@ def all_cases(folder: Path, seed: int, scenes: Iterable[int], photographs: Path 
 
 
 def _stored_cases(folder: Path, seed: int, photographs: Path | None, number: int) -> list[Path]:
-    paths = [
-        folder / f"fusion-{seed}-{number}-{turn}.npz" for turn in range(_FRAMES_PER_SCENE + (number % 3 == 0))
-    ]
+    extras = [kind for kind, period in _EXTRAS.items() if number % period == 0]
+    paths = [folder / f"fusion-{seed}-{number}-{turn}.npz" for turn in range(_FRAMES_PER_SCENE + len(extras))]
     if not (done := folder / f"fusion-{seed}-{number}.done").exists():
-        kind, scene = stock_scene(folder, seed, number, photographs)
-        for turn, path in enumerate(paths):
-            random, kind = (
-                np.random.default_rng([seed, 2, number, turn]),
-                kind if turn < _FRAMES_PER_SCENE else SMALL_PRINT,
-            )
+        own, scene = stock_scene(folder, seed, number, photographs)
+        for turn, (path, kind) in enumerate(zip(paths, [own] * _FRAMES_PER_SCENE + extras, strict=True)):
+            random = np.random.default_rng([seed, 2, number, turn])
             if case := any_case(random, kind, scene) or any_case(random, kind, scene):
                 np.savez(path, allow_pickle=False, **case)
         done.touch()

@@ -18,13 +18,13 @@ from unblur.psf.kernels import centred
 from unblur.psf.shake import Shake
 
 from .frames import Frame, any_frame, pasted, scanned_frame
-from .optics import disc, gaussian
+from .optics import convolve, disc, gaussian
 from .proposals import of_its_shape
 from .recording import grain, to_bytes, to_levels, to_light
 from .scans import any_scan, careful_scan, plain_scan, small_print_scan
 from .scenes import Random, log_uniform
 
-SMALL_PRINT = "small print"
+SMALL_PRINT, NEGATIVE_FILM = "small print", "negative"
 # How often the user gives the very kernel.
 _EXACT = {"shake": 0.25, "rest": 0.15, "motion": 0.15, "disc": 0.12, "gaussian": 0.04}
 
@@ -32,6 +32,8 @@ _EXACT = {"shake": 0.25, "rest": 0.15, "motion": 0.15, "disc": 0.12, "gaussian":
 def fusion_frame(random: Random, kind: str, scene: Array) -> Frame:
     if kind == SMALL_PRINT:
         return scanned_frame(small_print_scan(random, len(scene)))
+    if kind == NEGATIVE_FILM:
+        return _inverted(random, scene)
     if random.random() < 0.08:
         # Light marks on a dark ground.
         scene = to_light(np.percentile(levels := to_levels(scene), 99) * random.uniform(1, 1.4) - levels)
@@ -50,7 +52,9 @@ def fusion_frame(random: Random, kind: str, scene: Array) -> Frame:
 
 def likely_winners(random: Random, frame: Frame) -> list[Hypothesis]:
     """One blur in one or two tones. None where the frame holds no evidence."""
-    pyramid = read_pyramid(Picture.of(frame.pixels, SRGB))
+    pyramid = read_pyramid(
+        Picture.of(frame.pixels, SRGB), frame.situation == NEGATIVE_FILM and random.random() < 0.6
+    )
     if not isinstance(pyramid, Pyramid):
         return []
     is_exact = random.random() < _EXACT.get(frame.situation, 0)
@@ -69,13 +73,23 @@ def likely_winners(random: Random, frame: Frame) -> list[Hypothesis]:
         # A scene is too small for a field, so these get a field's error by chance.
         blur = proposal.blur.scaled(np.exp(random.normal(0, 0.05)))
         found = replace(found, blur=blur, model_error=FIELD_ERROR)
-    others = nearby_tones(pyramid, proposal)
+    others = nearby_tones(pyramid, proposal) or [proposal]
     tones = [proposal.tone, others[random.integers(len(others))].tone]
     return [replace(found, tone=tone, grain=pyramid.grain(proposal.level, tone)) for tone in tones]
 
 
 def _given(found: Hypothesis, blur: Gaussian | Shake, model_error: float) -> Hypothesis:
     return replace(found, blur=blur, model_error=model_error, undone=1, support=())
+
+
+def _inverted(random: Random, scene: Array) -> Frame:
+    """A negative that was blurred in the scanner, and then turned into a positive."""
+    light = scene.mean(2, keepdims=True) if random.random() < 0.6 else scene
+    power, fog = -random.uniform(0.45, 0.85), log_uniform(random, 0.015, 0.05)
+    kernel = gaussian(log_uniform(random, 0.9, 2.8))
+    soft = convolve((light + fog) ** power, kernel) ** (1 / power) - fog
+    scan = plain_scan(random, NEGATIVE_FILM, soft, gaussian(0))
+    return scanned_frame(replace(scan, truth=to_levels(light), kernel=kernel))
 
 
 def _nearly_lost(random: Random, page: Array) -> Frame:

@@ -47,12 +47,15 @@ _LEAST_REDUCTION, _SHARP_HEIGHT = 2.2, 520
 _REBLUR = 1.5
 
 
-def any_photograph(random: Random, side: int, folder: Path, is_held_out: bool) -> Array:
-    """The H×W×3 light of a square that holds some detail."""
+def any_photograph(
+    random: Random, side: int, folder: Path, is_held_out: bool, is_close: bool = False
+) -> Array:
+    """The H×W×3 light of a square that holds some detail. With `is_close` it is hardly reduced."""
     whole = _opened(folder / str(random.choice(HELD_OUT if is_held_out else FITTED)))
     most = min(whole.size) / side
     least = np.clip(min(whole.size) / _SHARP_HEIGHT, 1, _LEAST_REDUCTION)
     length = side * log_uniform(random, min(least, most), most)
+    length = min(side * log_uniform(random, 1, _LEAST_REDUCTION), length) if is_close else length
     corners = random.random((3, 2)) * (np.array(whole.size) - length).clip(0)
     crops = [
         np.asarray(

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from PIL import Image
 
-from unblur.arrays import Array
+from unblur.arrays import Array, singles
 
 from .camera import Camera, at_night
 from .glass import THINGS, cover_of
-from .optics import any_optics, combined, convolve, disc, gaussian, shake, skirted
+from .optics import any_optics, combined, convolve, disc, gaussian, shake, skirted, streak
 from .recording import any_jpeg, any_noise, to_bytes, to_levels, to_light
 from .scenes import PIXEL_SIGMA, Random, clouds, log_uniform, print_page, reduced, typeset
 
@@ -113,15 +113,44 @@ def camera_scan(random: Random, scene: Array) -> Scan:
     elif choice < 0.42:
         optics, kernel = "shake", shake(random, log_uniform(random, 7, 55))
         resting = random.uniform(0.2, 0.6) * (random.random() < 0.35)
-    camera, soft = (
-        Camera.any(random),
-        convolve(light, combined(skirted(kernel, gaussian(0.6), resting), lens)),
+    soft = convolve(light, combined(skirted(kernel, gaussian(0.6), resting), lens))
+    return _shot(random, Scan(optics, soft, light, soft, combined(kernel, lens), own_sigma, 1, depth))
+
+
+def still_scan(random: Random, scene: Array) -> Scan:
+    """A camera's picture with no shake, but with a pan or a shallow depth of field, which resemble one."""
+    light, own_sigma = _with_own_softness(random, _exposed(random, scene))
+    depth, choice, far = clouds(random, len(light), 3), random.random(), log_uniform(random, 1.5, 9)
+    if choice < 0.3:
+        behind = depth > np.percentile(depth, random.uniform(12, 55))
+        soft = convolve(light, streak(min(6 * far, 60), random.normal(0, 10)))
+        light, depth = np.where(behind[..., None], soft, light), singles(behind * far)
+    elif choice < 0.8:
+        away = np.abs(depth - np.percentile(depth, random.uniform(5, 95)))
+        radii = (2 * far * away / np.percentile(away, 70) - 1).clip(0, 2 * far)
+        steps, layers = 2 * far * np.linspace(0, 1, 4) ** 1.5, np.zeros_like(light)
+        for radius, knots in zip(steps, np.eye(len(steps)), strict=True):
+            layer = convolve(light, disc(radius, random.uniform(-0.5, 0.5))) if radius else light
+            layers += singles(np.interp(radii, steps, knots))[..., None] * layer
+        light, depth = layers.clip(0), singles(radii / 2)
+    else:
+        depth *= 0
+    sigma = log_uniform(random, 0.3, 1.8)
+    soft = convolve(light, kernel := gaussian(sigma))
+    optics = "sharp" if sigma < 0.8 else "gaussian"
+    return _shot(random, Scan(optics, soft, light, soft, kernel, own_sigma, 1, depth))
+
+
+def _shot(random: Random, light: Scan) -> Scan:
+    """A scan whose pictures are still light, as a camera stores it."""
+    camera = Camera.any(random)
+    return replace(
+        light,
+        pixels=camera.shoot(random, light.clean),
+        truth=replace(camera, sharpening=0).ideal(light.truth),
+        clean=camera.ideal(light.clean),
+        kernel=combined(light.kernel, camera.kernel),
     )
-    truth, kernel = (
-        replace(camera, sharpening=0).ideal(light),
-        combined(combined(kernel, lens), camera.kernel),
-    )
-    return Scan(optics, camera.shoot(random, soft), truth, camera.ideal(soft), kernel, own_sigma, 1, depth)
 
 
 def _exposed(random: Random, scene: Array) -> Array:

@@ -54,23 +54,22 @@ def repeated_passes(grey, inversion):
 def shares(signs, facts, weights):
     """The fusion network, on rows × columns × values."""
     hidden = (weights["facts"] @ facts + weights["facts bias"]).clip(0)
+    blend = np.r_[1, np.tanh(weights["experts"] @ hidden)]
 
     def layer(name, values, side=1):
-        near = sliding_window_view(values, (side, side), (0, 1)).transpose(0, 1, 4, 3, 2)
-        bias = weights[f"{name} bias"] + (
-            weights[f"{name} facts"] @ hidden if f"{name} facts" in weights else 0
-        )
-        return near.reshape(*near.shape[:2], -1) @ weights[name].T + bias
+        near = sliding_window_view(values, (side, side), (0, 1)).transpose(0, 1, 3, 4, 2)
+        bias = weights[f"{name} bias"] + weights[f"{name} facts"] @ hidden
+        return near.reshape(*near.shape[:2], -1) @ np.tensordot(blend, weights[name], 1).T + bias
 
-    fine = layer("fine", layer("in", signs).clip(0), 3).clip(0)
+    fine = layer("in", signs).clip(0)
     corners = [np.s_[row::2, column::2] for row in (0, 1) for column in (0, 1)]
     coarse = layer("down", np.dstack([fine[corner] for corner in corners])).clip(0)
-    for name in ("coarse", "coarser"):
+    for name in ("near", "middle", "far"):
         coarse = coarse[1:-1, 1:-1] + layer(name, coarse, 3).clip(0)
-    both = fine[4:-4, 4:-4].copy()
+    both = fine[6:-6, 6:-6].copy()
     for corner, part in zip(corners, np.dsplit(layer("up", coarse).clip(0), 4), strict=True):
         both[corner] += part
-    return layer("out", layer("last", both, 3).clip(0))
+    return layer("out", layer("last", both).clip(0))
 
 
 def filtered(planes, response):

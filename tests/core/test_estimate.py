@@ -131,7 +131,7 @@ def test_nothing_else_is_taken_for_another_shape(hard_cases):
 
 
 def test_the_fit_and_the_shipped_numbers_agree_on_the_features(tmp_path):
-    cases = [case for number in range(4) for case in scene_cases(tmp_path, 7, 4, number)]
+    cases = [case for number in range(4) for case in scene_cases(tmp_path, 7, 4, None, number)]
     rows = np.vstack([np.hstack([case["even"], case["upright"], case["slanted"]]) for case in cases])
     weights = load_weights("estimator")
     assert 0.5 < np.std((rows - weights["mean"]) / weights["deviation"]) < 1.5

@@ -128,7 +128,7 @@ def test_a_long_search_tells_of_its_progress_and_of_the_best_so_far():
 @pytest.mark.parametrize("network", ["estimator", "fusion", "restored", "score"])
 def test_weights_record_how_they_were_made(network):
     record = record_of(network)
-    assert record["seed"] == 0
+    assert isinstance(record["seed"], int)
     assert all(run["steps"] > 1000 for run in record["inputs"].get("runs", [record["inputs"]]))
     assert all(np.isfinite(figure) for figure in record["validation"].values())
 

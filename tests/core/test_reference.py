@@ -48,11 +48,11 @@ def test_the_fusion_network_equals_its_reference():
     passes, place = unblur.plan(picture.values).passes, Place.of(picture.box, picture.box)
     signs, facts = (
         passes.evidence(picture.light(picture.box), place, np.s_[100:212, 100:180])[0].signs,
-        passes.facts,
+        passes.fusion_facts,
     )
     expected = reference.shares(np.moveaxis(signs, 0, 2), facts, load_weights("fusion"))
     assert expected.std() > 0.05
-    assert np.abs(np.moveaxis(fusion.shares(signs, facts), 0, 2) - expected).max() < 1e-3
+    assert np.abs(np.moveaxis(fusion.Fusion(facts).shares(signs), 0, 2) - expected).max() < 1e-3
     assert path_of("fusion").stat().st_size < 1_000_000
 
 

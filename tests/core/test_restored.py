@@ -37,7 +37,7 @@ def test_a_scan_that_was_never_restored_does_not_pass_for_one(kind, seed, sigma,
 
 
 def test_the_fit_gets_each_scan_before_and_after(tmp_path):
-    cases = [case for turn in range(2) for case in scene_pairs(tmp_path, 7, 2, turn)]
+    cases = [case for turn in range(2) for case in scene_pairs(tmp_path, 7, 2, None, turn)]
     assert cases
     for before, after in zip(cases[::2], cases[1::2], strict=True):
         assert (before["restored"], after["restored"]) == (False, True)

@@ -15,7 +15,7 @@ from .paper import is_page, paper_grain
 from .screen import find_screen
 from .survey import Survey
 
-_LIKELY_SCREEN = 0.3
+_LIKELY_SCREEN, _BLANK = 0.3, 0.05
 # With more of the detail than this in colour alone, each channel is restored by itself.
 # The fusion network knows no inks, so for those less is enough.
 _COLOURFUL = (0.4, 0.1)
@@ -64,7 +64,9 @@ def read_grain(picture: Picture, values: Array, first: Survey, last: Survey, ton
 
 def with_contrast(grain: Grain, first: Survey, tone: Tone) -> Grain:
     mixed = tone.mixed(_detailed(first)[..., ::2, ::2].clip(-1, 2))
-    variance = (mixed if grain.colourful else mixed.mean(1)).var((-2, -1)).mean()
+    variances = (mixed if grain.colourful else mixed.mean(1, keepdims=True)).var((-2, -1)).mean(1)
+    # Where there are only a few words, most patches are blank.
+    variance = variances[variances >= _BLANK * np.sort(variances)[-2:][0]].mean()
     return replace(grain, contrast=float(np.sqrt(variance)) + 1e-5)
 
 

@@ -24,6 +24,7 @@ _BLOCK = 32
 # and their quarters are this even.
 _BAREST, _MARKED, _EVEN_QUARTERS = 10, 8, 0.3
 _OFF_WHITE = 0.15  # of the contrast
+_COARSEST_GRAIN = 0.028  # in lightness
 
 
 def is_page(light: Array) -> bool:
@@ -66,7 +67,9 @@ def _bare_blocks(lightness: Array) -> Array | None:
     blocks = lightness[:, : rows * _BLOCK, : columns * _BLOCK].reshape(-1, rows, _BLOCK, columns, _BLOCK)
     blocks = blocks.swapaxes(2, 3).reshape(-1, _BLOCK, _BLOCK)
     spreads = blocks.var((1, 2))
-    calm, marked = np.percentile(spreads, (_BAREST, 100 - _BAREST))
+    calm, fairly_calm, marked = np.percentile(spreads, (_BAREST, 2 * _BAREST, 100 - _BAREST))
+    if calm > _COARSEST_GRAIN**2 or _MARKED * fairly_calm > marked:
+        return None
     bare = blocks[spreads <= calm]
     # Marks that reach into a block lie in some of its quarters only.
     quarters = bare.reshape(-1, 2, _BLOCK // 2, 2, _BLOCK // 2).var((2, 4)).reshape(-1, 4)
@@ -74,7 +77,7 @@ def _bare_blocks(lightness: Array) -> Array | None:
     # Fine hatching is calm too, once it is blurred, but darker than the paper.
     darkest, lightest = np.percentile(lightness[:, ::4, ::4], 1), np.percentile(blocks.mean((1, 2)), 97)
     is_pale = lightest - bare.mean() < _OFF_WHITE * (lightest - darkest)
-    return bare if is_even and is_pale and _MARKED * calm < marked else None
+    return bare if is_even and is_pale else None
 
 
 def _sparse(light: Array) -> Array:

@@ -17,6 +17,8 @@ _FREE = 0.85
 # A trial tells tones apart only roughly. So another must gain this share more, by whether the zeros have a
 # say, and explaining all of those counts for these dB, up to this share of the gain.
 _STEADY, _EXPLAINED, _SWAY = {False: 0.1, True: 0.03}, 10, 0.25
+# Too high a power draws outlines, which a trial takes for sharpness. So a higher one needs this share.
+_BOLDER = 0.25
 
 
 class Entry(NamedTuple):
@@ -27,7 +29,10 @@ class Entry(NamedTuple):
     @property
     def helps(self) -> bool:
         is_worthwhile = self.merit > _WORTHWHILE[self.proposal.blur.has_zeros]
-        return is_worthwhile and self.forecast.least_gain + self._lead > -_TOLERABLE
+        # With no bare paper to be seen, a band of blur may be a photograph's far shore.
+        field = self.proposal.field
+        may_be_meant = bool(field and field.form == "band" and not self.hypothesis.grain.is_page)
+        return is_worthwhile and self.forecast.least_gain + self._lead * (not may_be_meant) > -_TOLERABLE
 
     @property
     def merit(self) -> float:
@@ -89,7 +94,8 @@ class Ranking:
 
     def _lead_of_tone(self, proposal: Proposal, entry: Entry) -> float:
         if not proposal.blur.has_zeros or proposal.field:
-            return -_STEADY[False] * abs(entry.forecast.gain)
+            is_bolder = proposal.tone.power > entry.proposal.tone.power > 0
+            return -(_BOLDER if is_bolder else _STEADY[False]) * abs(entry.forecast.gain)
         more = zeros_explained(self.pyramid, proposal) - zeros_explained(self.pyramid, entry.proposal)
         at_stake = abs(entry.forecast.gain)
         return min(_EXPLAINED * more, _SWAY * at_stake) - _STEADY[True] * at_stake

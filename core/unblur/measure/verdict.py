@@ -13,7 +13,7 @@ from ..psf.kernels import correlation
 from ..spectrum import mean_power, transform
 from .fringes import read_fringes
 from .proposal import completed
-from .proposers.gaussian import propose_gaussian
+from .proposers.gaussian import BELL_LIKE, propose_gaussian
 from .pyramid import Pyramid
 from .ranking import Entry, Ranking
 from .result import SUREST, VISIBLE_CHANGE, Estimate, Refusal
@@ -22,8 +22,8 @@ _RIVALS = 3
 # A rival whose kernel is less alike than this is another account of the picture. By its share of the
 # winner's gain it is close, or worth a look.
 _ALIKE, _CLOSE, _WORTH_A_LOOK = 0.9, 0.9, 0.5
-# A bell is nearly as good with this share of the merit. A free kernel that is this alike is no shake.
-_NEARLY_AS_GOOD, _BELL_LIKE = 0.7, 0.93
+# A bell is nearly as good with this share of the merit.
+_NEARLY_AS_GOOD = 0.7
 # A picture that nothing improves counts as sharp up to this σ.
 _NEARLY_SHARP = 1.0
 # It is noisy where its noise is this share of its contrast, and uneven where log σ differs by this.
@@ -33,8 +33,8 @@ _MOVED, _TOKEN = 0.5, 1.0
 # The confidence in a bell where the picture looks shaken.
 _MISREAD = 0.2
 # The guard sees little at a time, so it is more lenient where the trial gained these dB at every place,
-# or where the user wants all in focus.
-_CLEAR_GAIN, _LENIENCY = (1, 3), (1, 1.4)
+# and more so where the user wants all in focus, or says that this is a negative.
+_CLEAR_GAIN, _LENIENCY, _ON_YOUR_WORD = (1, 3), (1, 1.4), 2.0
 # Nor can it tell a gutter from a blur that is meant to be there.
 _ON_A_PAGE = 4.0
 _NOTHING = 0.05  # dB
@@ -85,7 +85,7 @@ def _plainest(ranking: Ranking) -> Entry:
     if not bell or not bell.helps or best.proposal.field or bell.merit < _NEARLY_AS_GOOD * best.merit:
         return best
     if blur.is_free:
-        return bell if correlation(blur.kernel, bell.proposal.blur.kernel)[0] > _BELL_LIKE else best
+        return bell if correlation(blur.kernel, bell.proposal.blur.kernel)[0] > BELL_LIKE else best
     return bell if blur.has_zeros and best.proposal.level.reading.optics[blur.shape] < 1 / 2 else best
 
 
@@ -120,8 +120,10 @@ def _leniency(entry: Entry, hints: Hints) -> float:
     field = entry.proposal.field
     if field and field.form in ("band", "slope") and entry.proposal.lead:
         return _ON_A_PAGE
-    if hints.field == "local":
-        return _LENIENCY[1]
+    if hints.field == "local" and entry.hypothesis.grain.is_page:
+        return _ON_A_PAGE
+    if hints.field == "local" or hints.negative:
+        return _ON_YOUR_WORD
     return float(np.interp(entry.forecast.worst_gain, _CLEAR_GAIN, _LENIENCY))
 
 
@@ -155,7 +157,9 @@ def _refusal(ranking: Ranking) -> Refusal:
     finest, level = pyramid.distinct_levels[0], pyramid.likeliest_level
     is_clear = finest is level or not softness(propose_gaussian(pyramid, finest).blur)
     if finest.widest < _NEARLY_SHARP and (is_clear or pyramid.moved < _MOVED):
-        return Refusal.SHARP
+        # A hand that rests leaves sharp detail too, and its tail shows only on a smaller picture.
+        is_streaked = max(one.reading.moved for one in pyramid.levels) > _MOVED
+        return Refusal.UNEVEN if is_streaked else Refusal.SHARP
     if pyramid.moved > _MOVED:
         return Refusal.SHAKEN
     sharpest, softest = np.percentile(level.patches.log_sigma[: level.clear], (10, 80))

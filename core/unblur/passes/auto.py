@@ -17,7 +17,7 @@ from ..networks.score import BLOCK
 from ..pixels.tone import Tone, from_lightness
 from . import guard
 from .bounds import Near, hold
-from .calm import busyness
+from .calm import FINE, busyness
 from .cells import RIM, smoothly_doubled, unfolded
 from .colour import Colour, colour_of, tints
 from .evidence import Evidence, add_channels, gather_evidence
@@ -42,7 +42,7 @@ _SEEN = 2 * (MARGIN + RIM)
 _ECHO, _DISC_ECHO = (35, 72), (77, 128)
 _NOTCHED = 16
 _LEAST_NOISE = 0.0006
-_LONG_KERNEL = 8.0  # σ
+_SMALL_DISC, _LONG_KERNEL = 4.0, 8.0  # σ
 
 
 def _inside(rim: int) -> tuple[EllipsisType, slice, slice]:
@@ -184,9 +184,11 @@ class AutoPasses:
             (1 - np.abs(part[::2] + part[1::2]) / 2) * length / 4
             for part, length in zip(place.positions(light.shape), (place.height, place.width), strict=True)
         )
-        return busyness(
-            halved(light), max(self.noise, self.grain.paper), self.inversion.blur.sigma, (down, across)
-        )
+        sigma, paper = self.inversion.blur.sigma, self.grain.paper
+        if paper > self.noise:
+            # It was read in a band that is not the finest.
+            return busyness(halved(light), paper, max(sigma, FINE), (down, across))
+        return busyness(halved(light), self.noise, sigma, (down, across))
 
     def room(self, found: Evidence) -> tuple[Array, Array] | None:
         """The least and the most that may be added to the lightness. A streak has no such bounds."""
@@ -204,6 +206,9 @@ class AutoPasses:
         found, colour = self.evidence(light, place, seen)
         if self.support:
             busy = busy * guard.borne_out(found, self.score_facts, self.leniency)
+            if not (blur := self.inversion.blur).has_zeros:
+                grey = _grey(self.tone.mixed(light[(..., *seen)]))
+                busy *= guard.not_refuted(grey, blur.kernel, self.noise, self._radius)[self._cells]
             if not busy.any():
                 return
         weights = self._fusion.shares(found.signs[_inside(self._seen // 2 - MARGIN - 1)])
@@ -262,7 +267,11 @@ class AutoPasses:
         if self.inversion.blur.widest > _LONG_KERNEL:
             # The tile's own rim would echo past the margin, and show as a seam.
             outside[:rim] = outside[-rim:] = outside[:, :rim] = outside[:, -rim:] = True
-        found = Unknown(outside, blown(light))
+        found = Unknown(
+            outside,
+            blown(light),
+            is_brief=self.inversion.blur.is_round and self.inversion.blur.widest < _SMALL_DISC,
+        )
         return found if found.outside.any() or found.blown.any() else None
 
     def _local_noise(self, grey_light: Array) -> Array:

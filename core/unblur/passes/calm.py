@@ -14,7 +14,7 @@ _CALM, _BUSY = 3.6, 5.2
 _ROUNDING = 0.0025
 _AROUND = 7  # cells
 # Below the first σ the detail lies in the finest band, and above the second in a coarser one.
-_FINE, _COARSE = 1.2, 1.8
+FINE, _COARSE = 1.2, 1.8
 
 
 def busyness(cells: Array, noise: float, sigma: float, inwards: tuple[Array, Array]) -> Array:
@@ -24,14 +24,14 @@ def busyness(cells: Array, noise: float, sigma: float, inwards: tuple[Array, Arr
     """
     cells = to_lightness(cells)
     radius = 1 if sigma < _COARSE else 3
-    bands = [plane - local_mean(plane, radius) if sigma < _FINE else _band(plane, radius) for plane in cells]
+    bands = [plane - local_mean(plane, radius) if sigma < FINE else _band(plane, radius) for plane in cells]
     power = singles((sum(bands) / len(bands)) ** 2)
     if len(bands) > 1:
         # Detail in colour counts too. Weighted so, noise in the channels gives what it does in grey.
         power = singles(3 / 4 * power + sum(band * band for band in bands) / (12 * len(bands)))
     # Mirrored at the border, plain shading has a crease, which is no detail.
     power[np.abs(inwards[0]) < radius + 1] = power[:, np.abs(inwards[1]) < radius + 1] = 0
-    expected = (max(noise, _ROUNDING) / 2) ** 2 * _noise_gain(radius, sigma < _FINE)
+    expected = (max(noise, _ROUNDING) / 2) ** 2 * _noise_gain(radius, sigma < FINE)
     return ((local_mean(power, _AROUND) / np.float32(expected) - _CALM) / (_BUSY - _CALM)).clip(0, 1)
 
 

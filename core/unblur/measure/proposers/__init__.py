@@ -12,7 +12,7 @@ from . import shake
 from .depth import propose_depth
 from .disc import cautious, propose_disc
 from .field import propose_field
-from .gaussian import propose_gaussian
+from .gaussian import bell_like, propose_gaussian
 from .lamps import propose_trails
 from .motion import propose_motion
 from .roll import propose_roll
@@ -47,12 +47,14 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
     if hints.shape == "shake" or (hints.shape == "auto" and _is_worth_a_search(ranking, hints)):
         yield 1 / _STEPS
         is_likely = pyramid.moved > _LIKELY or hints.shape == "shake"
-        gain = ranking.best.forecast.gain if ranking.entries else 0.0
+        gain = _gain_to_beat(ranking)
         promise = -float("inf") if is_likely and gain < _POOR else _PROMISE * max(gain, _SOME)
         for step, _ in enumerate(
             shake.search(ranking, likeliest_tone(pyramid, pyramid.likeliest_level), promise)
         ):
             yield (step + 2) / _STEPS
+        if hints.shape == "auto":
+            ranking.add(bell_like(ranking.best.proposal))
         best = ranking.best.forecast
         if (
             hints.field != "even"
@@ -109,6 +111,15 @@ def _follow_the_page(ranking: Ranking) -> None:
         return
     if varying := next((entry for entry in ranking.entries if entry.proposal.field and entry.helps), None):
         ranking.swap(best, varying)
+
+
+def _gain_to_beat(ranking: Ranking) -> float:
+    """A disc or a streak that the estimator does not see may be a pattern's own, and stops no search."""
+    if not ranking.entries:
+        return 0.0
+    blur, chances = ranking.best.proposal.blur, ranking.best.proposal.level.reading.optics
+    is_unseen = blur.has_zeros and not blur.is_free and chances[blur.shape] < _WORTH_A_TRY
+    return 0.0 if is_unseen else ranking.best.forecast.gain
 
 
 def _is_worth_a_search(ranking: Ranking, hints: Hints) -> bool:

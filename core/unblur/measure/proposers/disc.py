@@ -23,6 +23,8 @@ _WITHIN = 0.15
 _SUBJECT_SIGMA, _TRUSTED = 0.8, 0.8
 # A radius is wide above the first. At the second, a picture holds only two of its rings.
 _WIDE, _REDUCED = 9, 2.6
+# A trial holds few widths of a wide disc. So where the estimator is this sure of one, it leads by these dB.
+_SURE, _LEAD = 0.7, 0.6
 
 
 def propose_disc(pyramid: Pyramid, level: Survey, tone: Tone) -> Proposal:
@@ -37,7 +39,9 @@ def propose_disc(pyramid: Pyramid, level: Survey, tone: Tone) -> Proposal:
     likely = (radii > max(0.5 * expected, _LEAST_RADIUS)) & (radii < min(_WIDEST * expected, zeros.side / 6))
     starts = [*radii[likely][np.argsort(dips[likely])[:3]], expected]
     found, fit = zeros.best(lambda at: disc_kernel(math.exp(at[0])), [np.log([r]) for r in starts], _STEP)
-    return Proposal(Disc(math.exp(found[0]), trusted_softness(fit)).scaled(binning), level, tone)
+    blur = Disc(math.exp(found[0]), trusted_softness(fit)).scaled(binning)
+    is_sure = blur.radius > _WIDE and level.reading.optics["disc"] * level.reading.confidence > _SURE
+    return Proposal(blur, level, tone, lead=_LEAD * (is_sure and not pyramid.is_partly_sharp))
 
 
 def cautious(proposal: Proposal) -> Proposal | None:

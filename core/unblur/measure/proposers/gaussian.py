@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from ...psf.gaussian import Gaussian
+from ...psf.kernels import correlation
 from ..proposal import Proposal, likeliest_tone
 from ..pyramid import Pyramid
 from ..result import LEAST_SIGMA
@@ -16,6 +17,8 @@ _STRETCH_EVIDENCE = np.log([1.07, 1.25]) / 2
 _SKIRT_EVIDENCE = (0.02, 0.06)
 # A σ of more than this many of its periods would have wiped a screen out.
 _SCREEN_SURVIVES = 0.42
+# A free kernel that is this like a bell is no shake.
+BELL_LIKE = 0.93
 
 
 def propose_gaussian(pyramid: Pyramid, level: Survey) -> Proposal:
@@ -25,6 +28,15 @@ def propose_gaussian(pyramid: Pyramid, level: Survey) -> Proposal:
     if pyramid.screen and blur.sigma > (most := _SCREEN_SURVIVES / math.hypot(*pyramid.screen[0])):
         blur = Gaussian(most, most)
     return Proposal(blur, level, likeliest_tone(pyramid, pyramid.likeliest_level))
+
+
+def bell_like(free: Proposal) -> list[Proposal]:
+    """The bell with a free kernel's spread, if they are alike. The search has then found a soft lens."""
+    blur = free.blur
+    bell = Gaussian(blur.widest, blur.narrowest, blur.direction or 0.0)
+    if not blur.is_free or free.field or correlation(blur.kernel, bell.kernel)[0] < BELL_LIKE:
+        return []
+    return [Proposal(bell, free.level, free.tone)]
 
 
 def stretched(sigma: float, stretch: complex, skirt: float = 0) -> Gaussian:
