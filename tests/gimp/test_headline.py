@@ -47,7 +47,7 @@ def test_the_headline_gives_each_outcome(dialog):
 
 def test_a_runner_up_is_chosen_by_a_click(dialog, desktop):
     light = scene("photograph", 3, 256).mean(2)
-    picture = np.hstack([scan(light, streak(9, 0)), scan(light, disc(3))])
+    picture = np.hstack([scan(light, streak(9, 0)), scan(light, disc(4))])
     found = unblur.estimate(picture)
     winner, runner_up = (
         make_plan(one, Settings()).run(Picture.of(picture, SRGB)) for one in (found, found.rivals[0])

@@ -25,7 +25,7 @@ _RARE = 0.02
 # A kernel that varies is held against the zeros in so many windows with this side.
 _LOCAL_WINDOWS, _LOCAL_SIDE = 3, 384
 # The power to go by where the blur took place in light with at least this chance.
-_POWERS = (0.85, LIGHT), (0.5, _BETWEEN), (0, EDITED)
+_POWERS = (0.75, LIGHT), (0.5, _BETWEEN), (0, EDITED)
 _MAYBE_NEGATIVE, _SURELY_NEGATIVE = 0.15, 0.85
 
 

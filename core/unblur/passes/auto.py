@@ -219,10 +219,10 @@ class AutoPasses:
         np.multiply(unfolded(added[_FILLED]), tints(mixed) if len(light) > 1 else 1, out=out)
         if colour:
             need = colour.need[self._cells][_FILLED]
-            grey = None if (need == 1).all() else out.copy()
+            uncoloured = None if (need == 1).all() else out.copy()
             self._add_colour(colour, weights[-2:], added, mixed, out)
-            if grey is not None:
-                out += (1 - need).repeat(2, 1).repeat(2, 0) * (grey - out)
+            if uncoloured is not None:
+                out += (1 - need).repeat(2, 1).repeat(2, 0) * (uncoloured - out)
         if not self.tone.is_light:
             out[...] = self.tone.light(mixed + out) - self.tone.light(mixed)
 
