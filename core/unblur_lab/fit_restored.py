@@ -16,7 +16,7 @@ from .stock import is_held_out
 
 _WIDTH, _BATCH = 64, 96
 # Of the scans that were never restored, this share may pass for it.
-_FALSE_ALARMS = 0.001
+_FALSE_ALARMS = 0.002
 
 
 def fit(job: Job) -> Fitted:
