@@ -26,6 +26,7 @@ _RARE = 0.02
 _LOCAL_WINDOWS, _LOCAL_SIDE = 3, 384
 # The power to go by where the blur took place in light with at least this chance.
 _POWERS = (0.75, LIGHT), (0.5, _BETWEEN), (0, EDITED)
+_CONFIDENT, _IN_DOUBT = 0.6, 0.1
 _MAYBE_NEGATIVE, _SURELY_NEGATIVE = 0.15, 0.85
 
 
@@ -53,6 +54,8 @@ def likeliest_tone(pyramid: Pyramid, level: Survey) -> Tone:
     if pyramid.is_negative:
         return replace(pyramid.span, power=NEGATIVE, negative=1.0)
     light, _, negative = level.reading.tones.tolist()
+    # A size that is in doubt may be too large, which draws outlines too.
+    light -= _IN_DOUBT * (level.reading.confidence < _CONFIDENT and light > _POWERS[0][0])
     power = next(power for least, power in _POWERS if light >= least)
     return toned(pyramid, level, NEGATIVE if negative > _SURELY_NEGATIVE else power)
 
