@@ -4,6 +4,8 @@ from dataclasses import replace
 
 from unblur.arrays import Array
 from unblur.measure.free_kernel import polished, sought_kernel
+from unblur.measure.path import Poses
+from unblur.measure.path_fit import fitted_path
 from unblur.measure.proposal import Proposal
 from unblur.measure.proposers import shake
 from unblur.measure.proposers.disc import propose_disc
@@ -13,7 +15,7 @@ from unblur.measure.pyramid import Pyramid
 from unblur.passes.auto import AutoPasses
 from unblur.passes.reduced import ReducedPasses
 from unblur.pixels.tone import Tone
-from unblur.psf.kernels import anchored, centred, rescaled
+from unblur.psf.kernels import anchored, centred, drawn, rescaled
 from unblur.psf.shake import Shake
 
 from .scenes import Random
@@ -26,7 +28,10 @@ def of_its_shape(random: Random, pyramid: Pyramid, situation: str, true: Array) 
         return propose_disc(pyramid, proposal.level, proposal.tone)
     if situation == "motion":
         return propose_motion(pyramid, proposal.level, proposal.tone)
-    return nearly_true(random, true, pyramid, proposal) if situation in ("shake", "rest") else proposal
+    if situation not in ("shake", "rest"):
+        return proposal
+    free = nearly_true(random, true, pyramid, proposal)
+    return as_a_path(pyramid, free) if random.random() < 0.6 else free
 
 
 def unguarded(passes: AutoPasses | ReducedPasses[AutoPasses]) -> AutoPasses | ReducedPasses[AutoPasses]:
@@ -47,7 +52,16 @@ def searched(random: Random, pyramid: Pyramid, start: Proposal) -> Proposal:
 def searched_in_full(random: Random, pyramid: Pyramid, tone: Tone) -> Proposal:
     """One of the real search's starts, and often its last fit."""
     found = shake.sought(pyramid, shake.PAIRS[random.integers(2)][random.integers(2)], tone, 0)
-    return shake.refined(pyramid, found)[0] if random.random() < 0.5 else found
+    return shake.refined(pyramid, found) if random.random() < 0.3 else found
+
+
+def as_a_path(pyramid: Pyramid, free: Proposal) -> Proposal:
+    """As `shake.traced`, on a smaller window."""
+    kernel = centred(free.blur.scaled(1 / free.scale).kernel.clip(0))
+    poses = fitted_path(pyramid.window(320, free.scale, free.tone), Poses.of_kernel(kernel)).scaled(
+        free.scale
+    )
+    return replace(free, blur=Shake(anchored(drawn(poses.shifts, poses.exposure))))
 
 
 def nearly_true(random: Random, true: Array, pyramid: Pyramid, start: Proposal) -> Proposal:

@@ -27,7 +27,7 @@ from unblur.psf.disc import Disc
 
 from .answers import aligned
 from .frames import MOVED, Frame, any_frame, pasted
-from .proposals import nearly_true, searched, searched_in_full, unguarded
+from .proposals import as_a_path, nearly_true, searched, searched_in_full, unguarded
 from .recording import to_levels
 from .scenes import Random, log_uniform
 from .stock import on_all_cores, stock_subject
@@ -132,6 +132,7 @@ def _other_shapes(random: Random, frame: Frame, pyramid: Pyramid) -> Iterator[Pr
         found.append(
             nearly_true(random, frame.kernel, pyramid, replace(propose_gaussian(pyramid, level), tone=tone))
         )
+    found += [as_a_path(pyramid, one) for one in found if one.blur.is_free and random.random() < 0.8]
     yield from (found[number] for number in random.permutation(len(found)))
 
 

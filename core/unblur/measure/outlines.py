@@ -26,12 +26,18 @@ class Window(NamedTuple):
 
     planes: Array
     known: Array
-    noise: float  # as a share of their contrast
+    noise: Array  # of each, as a share of its contrast
 
     @property
     def least_price(self) -> float:
         """At a lower one noise would pass for edges."""
-        return min((_NOISE_PRICE * _DEVIATION * self.noise) ** 2, _MOST_PRICE)
+        return min((_NOISE_PRICE * _DEVIATION * float(np.median(self.noise))) ** 2, _MOST_PRICE)
+
+    def padded(self, margin: int) -> tuple[Array, Array]:
+        """The planes at unit deviation, each side fading into the opposite one, and where they are known."""
+        lengths = self.planes.shape[1:]
+        known = np.pad(self.known, ((0, 0), *((0, quick_length(n + 2 * margin) - n) for n in lengths)))
+        return _wrapped(self.planes / (self.planes.std((1, 2), keepdims=True) + 1e-6), known.shape), known
 
     def reduced(self, step: float) -> "Window":
         down, across = (resampling(length, int(length / step), step) for length in self.planes.shape[1:])
@@ -47,13 +53,10 @@ class Outlines:
     """
 
     def __init__(self, window: Window, margin: int, paper: float = 0) -> None:
-        planes, known = _below_paper(window.planes) if paper else window.planes, window.known
+        window = window._replace(planes=_below_paper(window.planes)) if paper else window
+        planes, self._known = window.padded(margin)
         self._least_price = window.least_price
-        scale = _DEVIATION / (planes.std((1, 2), keepdims=True) + 1e-6)
-        height, width = planes.shape[1:]
-        padding = ((0, 0), *((0, quick_length(length + 2 * margin) - length) for length in (height, width)))
-        self._known = np.pad(known, padding)
-        self._given = self.blurred = _wrapped(planes * scale, self._known.shape)
+        self._given = self.blurred = planes * _DEVIATION
         self._paper = paper
         self._roughness = roughness(*frequencies(self._known.shape)).astype(np.float32)
 
@@ -67,7 +70,7 @@ class Outlines:
         while pull < 6:
             slopes = slopes_of(sharp := backward(spectrum, shape))
             slopes *= np.square(slopes[0]) + np.square(slopes[1]) > price / pull
-            wanted = np.roll(slopes[0], 1, 1) - slopes[0] + np.roll(slopes[1], 1, 2) - slopes[1]
+            wanted = divergence(slopes)
             if self._paper:
                 wanted += self._paper * sharp * (sharp < -min(_MARK * (price / pull) ** 0.5, _FAINTEST_MARK))
             spectrum = forward(wanted)
@@ -96,7 +99,7 @@ def normal_equations(own: Array, crossed: Array, reach: int) -> tuple[Array, Arr
 def non_negative(
     curved: Callable[[Array], Array], target: Array, start: Array, rate: float, steps: int
 ) -> Array:
-    """Solves normal equations with no value below 0, by accelerated projected gradients."""
+    """Solves normal equations with no value below 0, by projected gradients (Beck and Teboulle 2009)."""
     found = ahead = start
     for done in range(steps):
         last, found = found, np.maximum(ahead - rate * (curved(ahead) - target), 0)
@@ -118,6 +121,11 @@ def _below_paper(planes: Array) -> Array:
 
 def slopes_of(planes: Array) -> Array:
     return np.stack([np.roll(planes, -1, axis) - planes for axis in (1, 2)])
+
+
+def divergence(slopes: Array) -> Array:
+    """The transpose of `slopes_of`."""
+    return np.asarray(np.roll(slopes[0], 1, 1) - slopes[0] + np.roll(slopes[1], 1, 2) - slopes[1])
 
 
 def _wrapped(planes: Array, shape: tuple[int, ...]) -> Array:

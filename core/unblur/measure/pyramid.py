@@ -138,7 +138,7 @@ class Pyramid:
             / binning
             * tone.per_lightness(np.abs(tone.light(planes.mean((1, 2)))))
         )
-        return Window(planes, known, float(np.median(noise / (planes.std((1, 2)) + _FLAT))))
+        return Window(planes, known, noise / (planes.std((1, 2)) + _FLAT))
 
     def light(self, box: Box, binning: int) -> Array:
         return binned_light(self.picture, [box], binning)[0]

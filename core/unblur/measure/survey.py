@@ -56,9 +56,10 @@ class Survey(NamedTuple):
     def is_settled(self) -> bool:
         """Whether a smaller picture would show nothing new."""
         reading = self.reading
-        if self.is_narrow and (self.binning > 1 or reading.confidence > _FAIRLY_SURE):
+        if self.is_narrow and self.binning > 1:
             return True
-        return reading.sigma < _EASY and reading.confidence > _SURE and reading.moved < _STILL
+        is_sure = reading.confidence > (_FAIRLY_SURE if self.is_narrow else _SURE)
+        return reading.sigma < _EASY and is_sure and reading.moved < _STILL
 
 
 def read_survey(

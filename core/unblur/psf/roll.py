@@ -22,23 +22,20 @@ _FADE, _SAME_SIZE = 0.2, 0.004
 
 @dataclass(frozen=True, eq=False)
 class RollField(Field):
-    """For each pose of the camera: its share of the exposure, its shift as across + i·down, and its angle.
-
-    The kernels are drawn as coarsely as they were found, on pixels of this `scale`.
-    """
+    """For each pose of the camera: its share of the exposure, its shift as across + i·down, and its angle."""
 
     exposure: Array
     shifts: Array
     angles: Array  # in radians, from across towards down
     height: int
     width: int
-    scale: int = 1
+    scale: int = 1  # by which the passes reduce the picture
 
     form = "roll"
 
     def kernel_at(self, down: float, across: float) -> Shake:
         moves = self.shifts + 1j * self.angles * complex(across * self.width, down * self.height) / 2
-        return Shake(drawn(moves / self.scale, self.exposure)).scaled(self.scale)
+        return Shake(drawn(moves, self.exposure))
 
     def zones(self) -> list[Zone]:
         return [(row, column) for row in range(self._counts[0]) for column in range(self._counts[1])]

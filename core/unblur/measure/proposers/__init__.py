@@ -8,14 +8,13 @@ from ...options import Hints
 from ...passes.schedule import softness
 from ..proposal import Proposal, likeliest_tone
 from ..ranking import Ranking
-from . import shake
+from . import roll, shake
 from .depth import propose_depth
 from .disc import cautious, propose_disc
 from .field import propose_field
 from .gaussian import bell_like, propose_gaussian
 from .lamps import propose_trails
 from .motion import propose_motion
-from .roll import propose_roll
 
 # Below the first chance a shape is not tried, and below the second no free kernel is sought.
 _WORTH_A_TRY, _WORTH_A_SEARCH, _LIKELY = 0.13, 0.15, 0.8
@@ -55,18 +54,12 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
             yield (step + 2) / _STEPS
         if hints.shape == "auto":
             ranking.add(bell_like(ranking.best.proposal))
-        best = ranking.best.forecast
-        if (
-            hints.field != "even"
-            and pyramid.moved > 1 / 2
-            and (best.gain < _AMPLE or best.worst_gain < _EVEN * best.gain)
-        ):
-            ranking.add(
-                propose_roll(
-                    pyramid, ranking.best.proposal, shake.reach_of(pyramid, is_far=False), ranking.pool
-                )
-            )
+        if hints.field != "even" and _may_have_rolled(ranking):
+            roll.search(ranking, shake.reach_of(pyramid, is_far=False))
             yield 1 - 1 / _STEPS
+    elif hints.shape == "auto" and not ranking.best.proposal.blur.is_round and ranking.best.helps:
+        # A streak may bend, or the hand may have changed its speed.
+        ranking.add([shake.traced(pyramid, ranking.best.proposal)])
     field = ranking.best.proposal.field
     # A depth map holds only for the passes that it was drawn with.
     if field.form != "depth" if field else softness(ranking.best.proposal.blur):
@@ -120,6 +113,14 @@ def _gain_to_beat(ranking: Ranking) -> float:
     blur, chances = ranking.best.proposal.blur, ranking.best.proposal.level.reading.optics
     is_unseen = blur.has_zeros and not blur.is_free and chances[blur.shape] < _WORTH_A_TRY
     return 0.0 if is_unseen else ranking.best.forecast.gain
+
+
+def _may_have_rolled(ranking: Ranking) -> bool:
+    best = ranking.best.forecast
+    has_moved = ranking.pyramid.moved > 1 / 2 or any(
+        entry.proposal.blur.is_free and entry.forecast.gain > _POOR for entry in ranking.entries
+    )
+    return has_moved and (best.gain < _AMPLE or best.worst_gain < _EVEN * best.gain)
 
 
 def _is_worth_a_search(ranking: Ranking, hints: Hints) -> bool:

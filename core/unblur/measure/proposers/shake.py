@@ -9,10 +9,12 @@ import numpy as np
 
 from ...arrays import Array
 from ...pixels.tone import Tone
-from ...psf.kernels import anchored, centred, correlation, rescaled, softened
+from ...psf.kernels import anchored, centred, correlation, drawn, rescaled, softened
 from ...psf.shake import Shake
 from ..free_kernel import polished, sought_kernel
 from ..outlines import Window
+from ..path import Poses
+from ..path_fit import fitted_path
 from ..proposal import Proposal
 from ..pyramid import Pyramid
 from ..ranking import Entry, Ranking
@@ -28,8 +30,6 @@ _SMALLEST_SIDE, _SIDE, _WINDOWS = 384, 512, 3
 _ALIKE = 0.93
 # A kernel starts up to these dB behind in a picture that does not look shaken.
 _UNLIKELY = 1.0
-# A trial at half the size cannot see the finer detail that is lost, which is worth about these dB.
-_UNSEEN_LOSS = 0.75
 # In a path this many pixels thick, any fine pattern comes from noise, and is smoothed with up to this σ.
 _THICK, _SMOOTHING = (4.5, 7), 0.9
 
@@ -52,40 +52,53 @@ STEPS = len(PAIRS) + 1
 def search(ranking: Ranking, tone: Tone, promise: float) -> Iterator[None]:
     """Adds what it finds, and yields after each step. It gives up if the first gain less than `promise`."""
     pyramid = ranking.pyramid
+    paths: list[Proposal] = []
+
+    def both(start: _Start, attempt: int) -> list[Proposal]:
+        found = sought(pyramid, start, tone, attempt)
+        return [found, traced(pyramid, found, 1)]
+
     for number, starts in enumerate(PAIRS):
-        tasks = [ranking.pool.submit(sought, pyramid, start, tone, number) for start in starts]
-        ranking.add(task.result() for task in tasks)
+        pairs = list(ranking.pool.map(both, starts, (number, number)))
+        ranking.add(proposal for pair in pairs for proposal in pair)
         if _free(ranking)[0].forecast.gain < promise:
             return
         if not number:
             ranking.try_other_tones(_free(ranking)[0])
-        best = _free(ranking)[0].proposal
-        others = [entry.proposal.blur for entry in _free(ranking) if entry.proposal.blur is not best.blur]
+        best, paths = _free(ranking)[0].proposal, [*paths, *(path for _, path in pairs)]
         yield
-        if best.tone == tone and any(
-            correlation(best.blur.kernel, other.kernel)[0] > _ALIKE for other in others
-        ):
+        if sum(correlation(best.blur.kernel, path.blur.kernel)[0] > _ALIKE for path in paths) > 1:
             break
         tone = best.tone
-    ranking.add(refined(pyramid, best))
+    ranking.add(ranking.pool.map(lambda refit: refit(pyramid, best), (traced, refined)))
     yield
 
 
-def refined(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:
-    """Fitted again on several windows. A large picture may hold no such detail, so also at half the size."""
-    scale, on_paper = (
-        _finest_scale(pyramid, proposal.blur.reach),
-        pyramid.grain(proposal.level, proposal.tone).is_page,
-    )
-    kernel = centred(proposal.blur.scaled(1 / scale).kernel.clip(0))
-    side = _SMALLEST_SIDE if pyramid.shortest_side >= 2 * _SMALLEST_SIDE * scale else _SIDE
-    boxes = varied_boxes(proposal.level, pyramid.picture.box, side * scale, _WINDOWS)
-    kernel = polished(pyramid.windows(boxes, scale, proposal.tone), kernel, on_paper, 9 // len(boxes) + 1)
+def traced(pyramid: Pyramid, proposal: Proposal, windows: int = _WINDOWS) -> Proposal:
+    """The camera's path that lies nearest to this kernel."""
+    window, kernel, scale = _where_to_refit(pyramid, proposal, windows)
+    poses = fitted_path(window, Poses.of_kernel(kernel)).scaled(scale)
+    blur = Shake(anchored(drawn(poses.shifts, poses.exposure)))
+    return replace(proposal, blur=blur, scale=scale)
+
+
+def refined(pyramid: Pyramid, proposal: Proposal) -> Proposal:
+    """Fitted again pixel by pixel, since poor focus may have widened the path."""
+    window, kernel, scale = _where_to_refit(pyramid, proposal, _WINDOWS)
+    on_paper = pyramid.grain(proposal.level, proposal.tone).is_page
+    kernel = polished(window, kernel, on_paper, 6 // len(window.planes) + 1)
     if (thickness := Shake(kernel).thickness) > _THICK[0]:
         kernel = softened(kernel, float(np.interp(thickness, _THICK, (0, _SMOOTHING))))
-    found = replace(proposal, blur=Shake(anchored(kernel)).scaled(scale), scale=scale)
-    halved = replace(found, scale=2 * scale, lead=found.lead - _UNSEEN_LOSS)
-    return [found, halved] if pyramid.shortest_side > 2 * _SIDE * scale else [found]
+    return replace(proposal, blur=Shake(anchored(kernel)).scaled(scale), scale=scale)
+
+
+def _where_to_refit(pyramid: Pyramid, proposal: Proposal, count: int) -> tuple[Window, Array, int]:
+    """The windows, the kernel in their pixels, and how far they are reduced."""
+    scale = _finest_scale(pyramid, proposal.blur.reach)
+    side = _SMALLEST_SIDE if pyramid.shortest_side >= 2 * _SMALLEST_SIDE * scale else _SIDE
+    boxes = varied_boxes(proposal.level, pyramid.picture.box, side * scale, count)
+    kernel = centred(proposal.blur.scaled(1 / scale).kernel.clip(0))
+    return pyramid.windows(boxes, scale, proposal.tone), kernel, scale
 
 
 def reach_of(pyramid: Pyramid, is_far: bool) -> int:

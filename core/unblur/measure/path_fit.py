@@ -1,0 +1,193 @@
+"""Fit a thin, smooth path of the camera to windows, by Levenberg-Marquardt steps on their likelihood.
+
+A free kernel takes on the scene's own softness and grain. Here each window has a smooth factor on its
+response for those, so that the path is left with the shake alone.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, singles
+from ..fourier import backward, frequencies, quick_length
+from .outlines import Window
+from .path import Poses, between_knots, length_of, poses_along, threaded
+from .posterior import Posterior, Quadratic
+
+_WARMING, _FIRST_STEPS = 2, 6
+# The error that the kernels cause falls from round to round, as a share of the contrast.
+_MISFITS = np.geomspace(0.06, 0.01, 8).tolist()
+# The prices of a bend in the path, and of a turn of the camera.
+_STIFFNESS, _TURNING = 1e-5, 5e-6
+# For each term of a window's own factor: where it starts, and the price of leaving that.
+_USUAL_FACTORS = np.array([0, 0, 0.7, 0, 0, 0, 0, 0])
+_FACTOR_PRICES = np.array([0.01, 0.1, 0.001, 0.01, 0.01, 0.1, 0.1, 0.01])
+# The highest frequency that counts, and the σ of a camera's usual sharpening.
+_HIGHEST, _SHARPENING = 0.4, 1.2
+# The guess of the picture leans towards the present kernel, so each step goes this much further.
+_OVERSHOOT = 1.8
+_SPARE = 4  # pixels by which a path may grow
+
+
+def fitted_path(window: Window, start: Poses, levers: Array | None = None, step: float = 1) -> Poses:
+    """On windows that are reduced by `step`. With `levers` the camera may turn."""
+    start = start.scaled(1 / step)
+    fit = _Fit(threaded(start), levers, window.reduced(step) if step > 1 else window)
+    posterior, (fine, coarse) = fit.posterior, fit.responses_of(start)
+    for _ in range(_WARMING):
+        posterior.update(fine, _MISFITS[0])
+    for number, misfit in enumerate(_MISFITS):
+        fine, coarse = fit.responses() if number else (fine, coarse)
+        posterior.update(fine, misfit)
+        fit.improve(coarse, posterior.quadratic(fine, misfit), 1 if number else _FIRST_STEPS)
+    return poses_along(fit.knots, 3 * fit.steps).centred().scaled(step)
+
+
+def _steps_for(knots: Array) -> int:
+    """How many poses to draw for each."""
+    return max(3, int(2 * length_of(knots) / len(knots)))
+
+
+class _State(NamedTuple):
+    knots: Array
+    factors: Array  # windows × terms
+    waves: Array  # windows (or one) × frequencies × poses
+    smooth: Array  # windows × frequencies, as is the next
+    responses: Array
+
+
+class _Fit:
+    """Works on a coarse grid of frequencies, which is fine enough for kernels of this reach."""
+
+    def __init__(self, knots: Array, levers: Array | None, window: Window) -> None:
+        self._levers, count = np.zeros(1) if levers is None else levers, len(knots)
+        self.reach = int(np.abs(poses_along(knots, 1).seen_from(self._levers)).max()) + _SPARE
+        self.steps = _steps_for(knots)
+        self.posterior = Posterior(window, self.reach)
+        self._fine_terms = _terms(*np.meshgrid(*frequencies(self.posterior.shape), indexing="ij"))
+        self._between, self._side = between_knots(count, self.steps), quick_length(3 * self.reach + 2)
+        down, across = np.meshgrid(*frequencies((self._side, self._side)), indexing="ij")
+        self._used = (np.hypot(down, across) < _HIGHEST) & ((across > 0) | (down > 0))
+        self._down, self._across = singles(down[self._used]), singles(across[self._used])
+        self._terms = _terms(self._down, self._across)
+        bends = np.diff(np.eye(count), 2, axis=0)
+        stiffness = bends.T @ bends * count**3 / (length_of(knots) + 5) ** 2 * _STIFFNESS
+        self._prices = np.kron(np.eye(3), stiffness) + np.diag(np.repeat([0, 0, _TURNING / count], count))
+        self._state = self._state_at(knots, np.tile(_USUAL_FACTORS, (len(window.planes), 1)))
+
+    @property
+    def knots(self) -> Array:
+        return self._state.knots
+
+    def responses(self) -> tuple[Array, Array]:
+        """On the windows' own grid, and on the coarse one."""
+        fine = self._drawn(poses_along(self.knots, self.steps), self.posterior.shape)
+        smooth = np.exp(singles(self._state.factors) @ self._fine_terms.reshape(len(self._terms), -1))
+        return fine * smooth.reshape(-1, *fine.shape[1:]), self._state.responses
+
+    def responses_of(self, poses: Poses) -> tuple[Array, Array]:
+        fine, coarse = (
+            self._drawn(poses, shape) for shape in (self.posterior.shape, self._used.shape[:1] * 2)
+        )
+        return fine, coarse[:, self._used]
+
+    def improve(self, present: Array, quadratic: Quadratic, steps: int) -> None:
+        """`quadratic` was taken round the `present` responses."""
+        lags = np.abs(np.fft.fftfreq(self._side, 1 / self._side))
+        weights = self._coarse(quadratic.curvature, 1 - 2 * lags / self._side).real.clip(0)
+        weights += 1e-3 * weights.mean() + 1e-20
+        wanted = (
+            present - _OVERSHOOT * self._coarse(quadratic.gradient, lags <= self.reach + _SPARE) / weights
+        )
+        roots, caution = np.sqrt(weights / (weights * np.abs(present) ** 2).sum()), 0.01
+
+        def cost(state: _State) -> float:
+            knots, factors = state.knots.T.ravel(), state.factors - _USUAL_FACTORS
+            prices = knots @ self._prices @ knots + (factors**2 @ _FACTOR_PRICES).mean()
+            return float(np.square(np.abs((state.responses - wanted) * roots)).sum() + prices)
+
+        for _ in range(steps):
+            (matrix, target), state = self._normal_equations(roots, wanted), self._state
+            usual = np.diag(matrix - np.pad(self._prices, (0, state.factors.size)))[
+                : 2 * len(state.knots)
+            ].mean()
+            for _ in range(4):
+                step = np.linalg.solve(matrix + caution * usual * np.eye(len(matrix)), target)
+                of_knots, of_factors = np.split(step, [state.knots.size])
+                knots = (state.knots + of_knots.reshape(3, -1).T).clip(-2 * self.reach, 2 * self.reach)
+                tried = self._state_at(knots, state.factors + of_factors.reshape(state.factors.shape))
+                if cost(tried) < cost(state):
+                    self._state, caution = tried, caution / 3
+                    break
+                caution *= 5
+
+    def _normal_equations(self, roots: Array, wanted: Array) -> tuple[Array, Array]:
+        """For the knots, axis by axis, and then each window's factors."""
+        (knots, factors, waves, smooth, responses), terms = self._state, len(self._terms)
+        count, windows = len(knots), len(factors)
+        matrix = np.diag(np.r_[np.zeros(knots.size), np.tile(_FACTOR_PRICES / windows, windows)])
+        matrix[: knots.size, : knots.size] = self._prices
+        target = -matrix @ np.r_[knots.T.ravel(), (factors - _USUAL_FACTORS).ravel()]
+        by_knot = (waves @ (self._between * np.complex64(-2j * np.pi / len(self._between)))).swapaxes(1, 2)
+        rows = np.empty((2 * count + terms + 1, roots.shape[1]), np.complex64)
+        for number, root in enumerate(roots):
+            moved, lever = by_knot[number % len(waves)], self._levers[number % len(waves)]
+            np.multiply(moved, smooth[number] * root * self._across, out=rows[:count])
+            np.multiply(moved, smooth[number] * root * self._down, out=rows[count : 2 * count])
+            rows[2 * count : -1], rows[-1] = (
+                self._terms * (responses[number] * root),
+                (wanted - responses)[number] * root,
+            )
+            products = rows.view(np.float32) @ rows.view(np.float32).T
+            # A turn moves this window along its lever.
+            spread = np.zeros((3 * count + terms, len(rows) - 1))
+            spread[: 3 * count, : 2 * count] = np.kron(
+                [[1, 0], [0, 1], [lever.real, lever.imag]], np.eye(count)
+            )
+            spread[3 * count :, 2 * count :] = np.eye(terms)
+            own = np.r_[: 3 * count, 3 * count + number * terms + np.arange(terms)]
+            matrix[np.ix_(own, own)] += spread @ products[:-1, :-1] @ spread.T
+            target[own] += spread @ products[:-1, -1]
+        return matrix, target
+
+    def _state_at(self, knots: Array, factors: Array) -> _State:
+        rows, columns = self._waves(poses_along(knots, self.steps), (self._side, self._side))
+        used = np.nonzero(self._used)
+        waves, smooth = rows[:, used[0]] * columns[:, used[1]], np.exp(singles(factors) @ self._terms)
+        return _State(knots, factors, waves, smooth, waves.mean(2) * smooth)
+
+    def _drawn(self, poses: Poses, shape: tuple[int, ...]) -> Array:
+        rows, columns = self._waves(poses, shape)
+        return np.asarray((rows * singles(poses.exposure)) @ columns.swapaxes(1, 2))
+
+    def _waves(self, poses: Poses, shape: tuple[int, ...]) -> list[Array]:
+        """For each axis: windows × frequencies × poses."""
+        moves, (down, across) = poses.seen_from(self._levers)[:, None], frequencies(shape)
+        angles = (
+            singles(-2 * np.pi * part[:, None] * axis)
+            for part, axis in ((down, moves.imag), (across, moves.real))
+        )
+        return [np.cos(angle) + np.complex64(1j) * np.sin(angle) for angle in angles]
+
+    def _coarse(self, spectra: Array, taper: Array) -> Array:
+        shape, lags = self.posterior.shape, np.fft.fftfreq(self._side, 1 / self._side).astype(int)
+        near = backward(spectra, shape)[:, lags[:, None] % shape[0], lags % shape[1]]
+        return np.asarray(np.fft.rfft2(near * singles(np.outer(taper, taper)))[:, self._used])
+
+
+def _terms(down: Array, across: Array) -> Array:
+    """The logarithm of a window's factor is a sum of these: a gain, a fall, a softness, a grain, a sharpening."""
+    frequency, angle = np.hypot(down, across), 2 * np.arctan2(down, across)
+    bell, waves = -10 * frequency**2, (np.cos(angle), np.sin(angle))
+    sharpening = np.exp(-2 * (math.pi * _SHARPENING * frequency) ** 2)
+    return singles(
+        [
+            frequency**0,
+            np.log(8 * frequency + 0.1),
+            bell,
+            *(bell * wave for wave in waves),
+            *waves,
+            sharpening,
+        ]
+    )
