@@ -26,4 +26,6 @@ class Hypothesis:
     turn: Turn = _NO_TURN  # that lays the picture and its mirror images down alike
     # What speaks for it, as the score network takes it. What the user vouches for has none, and no guard.
     support: tuple[float, ...] = ()
-    leniency: float = 1.0  # multiplies the guard's shares
+    leniency: float = 1.0  # multiplies the guard's shares. If infinite, only too steep an edge is spared
+    is_measured: bool = False  # on this very picture, or else it was given
+    is_local: bool = False  # a round blur in one zone of a field

@@ -100,7 +100,7 @@ def any_case(random: Random, kind: str, scene: Array) -> Case | None:
     case, inversion = _case_of(best), best.passes.inversion
     if kind in _PRINT and not inversion.blur.has_zeros:
         keep_within_the_band(case, inversion.blur.sigma)
-    return case | {"situation": np.array(frame.situation), "kind": np.array(kind)}
+    return case
 
 
 def keep_within_the_band(case: Case, sigma: float) -> None:
@@ -171,8 +171,7 @@ def _target(levels: Array, truth: Array, clean: Array, passes: AutoPasses) -> Ar
     kept = 1 - _SMOOTHED * edges / (edges + 3 * noise.var() + 1e-6)
     lightness, radius = to_lightness(singles(to_light(truth))), int(4 + 2 * passes.inversion.blur.widest)
     spread = np.sqrt((box_mean(lightness**2, radius) - box_mean(lightness, radius) ** 2).clip(0).mean(0))
-    contrast = grain.contrast / abs(passes.tone.per_lightness(np.array([grain.brightness])).item())
-    is_detail = np.interp(spread / contrast, _FAINT[bool(grain.is_page)], (0.1, 1))
+    is_detail = np.interp(spread / passes.contrast, _FAINT[bool(grain.is_page)], (0.1, 1))
     return singles(to_light((levels + is_detail * (lost + (kept - 1) * noise)).clip(0, 255)))
 
 

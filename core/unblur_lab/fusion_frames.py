@@ -72,14 +72,14 @@ def likely_winners(random: Random, frame: Frame) -> list[Hypothesis]:
     if proposal.blur.is_round and random.random() < 0.1:
         # A scene is too small for a field, so these get a field's error by chance.
         blur = proposal.blur.scaled(np.exp(random.normal(0, 0.05)))
-        found = replace(found, blur=blur, model_error=FIELD_ERROR)
+        found = replace(found, blur=blur, model_error=FIELD_ERROR, is_local=True)
     others = nearby_tones(pyramid, proposal) or [proposal]
     tones = [proposal.tone, others[random.integers(len(others))].tone]
     return [replace(found, tone=tone, grain=pyramid.grain(proposal.level, tone)) for tone in tones]
 
 
 def _given(found: Hypothesis, blur: Gaussian | Shake, model_error: float) -> Hypothesis:
-    return replace(found, blur=blur, model_error=model_error, undone=1, support=())
+    return replace(found, blur=blur, model_error=model_error, undone=1, support=(), is_measured=False)
 
 
 def _inverted(random: Random, scene: Array) -> Frame:

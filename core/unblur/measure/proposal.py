@@ -91,9 +91,9 @@ def completed(pyramid: Pyramid, proposal: Proposal, local: str | None = None) ->
     support = (*_of_the_picture(pyramid, level), *_of_the_blur(pyramid, proposal, form), explained, undone)
     grain = pyramid.grain(level, tone)
     grain = grain if grain.colourful else replace(grain, boosted=min(grain.boosted, proposal.noise))
-    return Hypothesis(
-        blur, grain, tone, proposal.field, error, undone, proposal.scale, support=(*support, grain.is_page)
-    )
+    found = Hypothesis(blur, grain, tone, proposal.field, error, undone, proposal.scale)
+    is_local = bool(form) and not blur.is_free
+    return replace(found, support=(*support, grain.is_page), is_measured=True, is_local=is_local)
 
 
 def zeros_explained(pyramid: Pyramid, proposal: Proposal) -> float:

@@ -53,6 +53,7 @@ def measure_in(
                 feature=feature.name,
                 model_error=GIVEN_ERROR,
                 support=(),
+                is_measured=False,
             )
     found = measure(part, hints._replace(field="even"), watch, wants_focus=True)
     if not found.blur or not whole.blur:

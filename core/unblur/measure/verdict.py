@@ -35,6 +35,8 @@ _MISREAD = 0.2
 # The guard sees little at a time, so it is more lenient where the trial gained these dB at every place,
 # and more so where the user wants all in focus, or says that this is a negative.
 _CLEAR_GAIN, _LENIENCY, _ON_YOUR_WORD = (1, 3), (1, 1.4), 2.0
+# It has nothing to do where no patch reads as less than this share of a bell that gains at every place.
+_EVEN = 0.65
 # Nor can it tell a gutter from a blur that is meant to be there.
 _ON_A_PAGE = 4.0
 _NOTHING = 0.05  # dB
@@ -110,13 +112,13 @@ def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -
         _with(plain, entry.hypothesis),
         confidence=min(confidence, SUREST),
         change=forecast.change,
-        leniency=_leniency(entry, hints),
+        leniency=_leniency(pyramid, entry, hints),
         fringes=fringes,
         refusal=None,
     )
 
 
-def _leniency(entry: Entry, hints: Hints) -> float:
+def _leniency(pyramid: Pyramid, entry: Entry, hints: Hints) -> float:
     field = entry.proposal.field
     if field and field.form in ("band", "slope") and entry.proposal.lead:
         return _ON_A_PAGE
@@ -124,6 +126,11 @@ def _leniency(entry: Entry, hints: Hints) -> float:
         return _ON_A_PAGE
     if hints.field == "local" or hints.negative:
         return _ON_YOUR_WORD
+    blur, level = entry.proposal.blur, entry.proposal.level
+    sharpest = math.exp(level.patches.log_sigma[: level.clear].min()) * level.binning
+    is_even = not field and not blur.has_zeros and sharpest > _EVEN * blur.sigma
+    if is_even and entry.forecast.worst_gain > _CLEAR_GAIN[0]:
+        return math.inf
     return float(np.interp(entry.forecast.worst_gain, _CLEAR_GAIN, _LENIENCY))
 
 

@@ -11,7 +11,6 @@ import numpy as np
 from ..arrays import Array, Turn, blown, clipped, halved, raised, singles
 from ..fourier import tapered
 from ..grain import Grain
-from ..hypothesis import FIELD_ERROR
 from ..networks.fusion import MARGIN, STEPS, Fusion
 from ..networks.score import BLOCK
 from ..pixels.tone import Tone, from_lightness
@@ -38,11 +37,9 @@ _BEYOND = 1.2
 _EDGE_RADIUS, _WIDEST_EDGE = 2.6, 5  # in σ, and in cells
 # The fusion sees this far round a pixel, with the means in its evidence.
 _SEEN = 2 * (MARGIN + RIM)
-# How far echoes carry: in σ, and at most in pixels. A disc's gaps are whole rings, so its carry furthest.
-_ECHO, _DISC_ECHO = (35, 72), (77, 128)
 _NOTCHED = 16
 _LEAST_NOISE = 0.0006
-_SMALL_DISC, _LONG_KERNEL = 4.0, 8.0  # σ
+_LONG_KERNEL = 8.0  # σ
 
 
 def _inside(rim: int) -> tuple[EllipsisType, slice, slice]:
@@ -56,6 +53,7 @@ class Origin(NamedTuple):
     """Where a blur comes from, which says how it may be wrong."""
 
     is_measured: bool = False  # or else the user gave it
+    is_local: bool = False  # to one zone of a field
     factor: int = 1  # by which the picture is reduced
 
 
@@ -112,6 +110,11 @@ class AutoPasses:
         """In lightness."""
         return max(self.grain.boosted, _LEAST_NOISE)
 
+    @property
+    def contrast(self) -> float:
+        """In lightness."""
+        return self.grain.contrast / abs(self.tone.per_lightness(np.array([self.grain.brightness])).item())
+
     @cached_property
     def facts(self) -> Array:
         """What both networks are told of the whole picture."""
@@ -139,14 +142,13 @@ class AutoPasses:
     @cached_property
     def fusion_facts(self) -> Array:
         blur, grain, origin = self.inversion.blur, self.grain, self.origin
-        contrast = grain.contrast / abs(self.tone.per_lightness(np.array([grain.brightness])).item())
         ratios = [
-            contrast / self.noise / 30,
+            self.contrast / self.noise / 30,
             grain.brightness * 3,
             blur.widest / blur.narrowest,
             origin.factor,
         ]
-        flags = [grain.is_page, blur.is_free, origin.is_measured, self.model_error == FIELD_ERROR]
+        flags = [grain.is_page, blur.is_free, origin.is_measured, origin.is_local]
         curves = [self.tone.contrast / 3, 2 * getattr(blur, "skirt", 0)]
         return singles([*self.facts, *np.log(ratios).clip(-3, 3), *flags, *curves])
 
@@ -192,11 +194,9 @@ class AutoPasses:
 
     def room(self, found: Evidence) -> tuple[Array, Array] | None:
         """The least and the most that may be added to the lightness. A streak has no such bounds."""
-        return (
-            found.near.room(found.lightness, self.noise, self._spilt)
-            if self.inversion.blur.is_round
-            else None
-        )
+        if not self.inversion.blur.is_round:
+            return None
+        return found.near.limits(self.noise, self._spilt).room(found.lightness)
 
     def _correct(self, light: Array, place: Place, change: Array) -> None:
         seen = self._on_the_grid(place.down, light.shape[1]), self._on_the_grid(place.across, light.shape[2])
@@ -204,13 +204,12 @@ class AutoPasses:
         if not busy.any():
             return
         found, colour = self.evidence(light, place, seen)
-        if self.support:
+        if self._is_guarded:
             busy = busy * guard.borne_out(found, self.score_facts, self.leniency)
-            if not (blur := self.inversion.blur).has_zeros:
-                grey = _grey(self.tone.mixed(light[(..., *seen)]))
-                busy *= guard.not_refuted(grey, blur.kernel, self.noise, self._radius)[self._cells]
-            if not busy.any():
-                return
+        if self.support and not (blur := self.inversion.blur).has_zeros:
+            busy = busy * guard.not_refuted(found.grey, blur.kernel, self.noise, self._radius)[self._cells]
+        if not busy.any():
+            return
         weights = self._fusion.shares(found.signs[_inside(self._seen // 2 - MARGIN - 1)])
         if not (busy == 1).all():
             weights *= busy
@@ -242,20 +241,21 @@ class AutoPasses:
             if not self.inversion.blur.is_round:
                 out[channel] += smoothly_doubled(added[channel])
                 continue
-            near, change = Near.of(cells, self._radius), added[channel] + followed[channel]
             noise = self.noise * self.tone.per_lightness(self.tone.light(cells))
-            hold(change, *(bound[self._cells] for bound in near.room(cells, noise, self._spilt)))
+            limits = Near.of(cells, self._radius).limits(noise, self._spilt)
+            change = added[channel] + followed[channel]
+            hold(change, *(bound[self._cells] for bound in limits.room(cells)))
             out[channel] += smoothly_doubled(change - followed[channel])
             # Within a cell, grey and colour may still add up to a line.
             least, most = (
                 limit[self._cells][_FILLED].repeat(2, 1).repeat(2, 0) - mixed[channel]
-                for limit in near.limits(noise, self._spilt)
+                for limit in (limits.floor, limits.ceiling)
             )
             hold(out[channel], np.minimum(least, 0, out=least), np.maximum(most, 0, out=most))
 
     def _on_the_grid(self, start: float, length: int) -> slice:
         """What the networks see of a tile. Their blocks lie on one grid round the picture's centre."""
-        step = BLOCK if self.support else 4
+        step = BLOCK if self._is_guarded else 4
         first = self._margin - math.floor(start + self._margin + 0.01) % step
         return slice(first, first + (length - first - self._margin + step - 1) // step * step)
 
@@ -267,11 +267,7 @@ class AutoPasses:
         if self.inversion.blur.widest > _LONG_KERNEL:
             # The tile's own rim would echo past the margin, and show as a seam.
             outside[:rim] = outside[-rim:] = outside[:, :rim] = outside[:, -rim:] = True
-        found = Unknown(
-            outside,
-            blown(light),
-            is_brief=self.inversion.blur.is_round and self.inversion.blur.widest < _SMALL_DISC,
-        )
+        found = Unknown(outside, blown(light))
         return found if found.outside.any() or found.blown.any() else None
 
     def _local_noise(self, grey_light: Array) -> Array:
@@ -281,8 +277,12 @@ class AutoPasses:
         return raised(np.maximum(relative, _SHADOW) if power < 0 else relative, float(power))
 
     @property
+    def _is_guarded(self) -> bool:
+        return bool(self.support) and self.leniency < math.inf
+
+    @property
     def _seen(self) -> int:
-        return guard.SEEN if self.support else _SEEN
+        return guard.SEEN if self._is_guarded else _SEEN
 
     @property
     def _cells(self) -> tuple[EllipsisType, slice, slice]:
@@ -293,9 +293,7 @@ class AutoPasses:
     def _margin(self) -> int:
         """What the passes need beyond what the fusion sees."""
         blur = self.inversion.blur
-        sigmas, longest = _DISC_ECHO if blur.has_zeros and blur.is_round else _ECHO
-        spread = sigmas * blur.widest if blur.has_zeros else max(12 * blur.widest, _BEYOND * blur.reach)
-        spread = max(min(spread, longest), 2 * blur.reach * blur.has_zeros)
+        spread = self.inversion.echo if blur.has_zeros else max(12 * blur.widest, _BEYOND * blur.reach)
         return math.ceil(max(spread - 2 * RIM, 8) / 4) * 4
 
     @property

@@ -30,39 +30,45 @@ class Near(NamedTuple):
     def of(cls, level: Array, radius: int) -> "Near":
         return cls(level, extreme(level, radius, np.minimum), extreme(level, radius, np.maximum), radius)
 
-    def room(self, before: Array, noise: Array | float, spilt: float) -> tuple[Array, Array]:
-        """The least and the most that may be added to `before`, which is the cells or their folded pixels.
-
-        `spilt` is the share of a point's light that the blur throws past the radius, to one side.
-        """
-        return self._downwards(before, noise, spilt), -self._inverse()._downwards(-before, noise, spilt)
-
-    def limits(self, noise: Array | float, spilt: float) -> tuple[Array, Array]:
-        """The darkest and the lightest that any pixel of each cell may become."""
-        return self._floor(noise, spilt), -self._inverse()._floor(noise, spilt)
-
-    def _inverse(self) -> "Near":
-        return Near(-self.level, -self.lightest, -self.darkest, self.radius)
-
-    def _floor(self, noise: Array | float, spilt: float) -> Array:
+    def limits(self, noise: Array | float, spilt: float) -> "Limits":
+        """`spilt` is the share of a point's light that the blur throws past the radius, to one side."""
+        span = self.lightest - self.darkest
+        slack = np.float32(4 * spilt) * span
         dip = extreme(self.lightest, self.radius, np.minimum) - self.level
-        return self.darkest - self._grown(dip, noise, spilt)
+        peak = self.level - extreme(self.darkest, self.radius, np.maximum)
+        floor, ceiling = self.darkest - _grown(dip, noise, slack), self.lightest + _grown(peak, noise, slack)
+        span *= _TAIL
+        return Limits(floor, ceiling, self.level, (self.darkest + span, self.lightest - span), noise, slack)
 
-    def _downwards(self, before: Array, noise: Array | float, spilt: float) -> Array:
-        least = np.minimum(before, self.level)
-        moved = self.lightest - np.float32(_TAIL) * (self.lightest - self.darkest) - least
-        least -= self._grown(np.float32(_SWING / _GROWTH) * moved, noise, spilt)
-        np.maximum(least, self._floor(noise, spilt), out=least)
-        np.minimum(least, before, out=least)
+
+class Limits(NamedTuple):
+    """The darkest and the lightest that any pixel of each cell may become."""
+
+    floor: Array
+    ceiling: Array
+    level: Array
+    sides: tuple[Array, Array]  # the levels on an edge's two sides, without the tails of its blur
+    noise: Array | float
+    slack: Array
+
+    def room(self, before: Array) -> tuple[Array, Array]:
+        """The least and the most that may be added to `before`, which is the cells or their folded pixels."""
+        least, most = np.minimum(before, self.level), np.maximum(before, self.level)
+        least -= _grown(np.float32(_SWING / _GROWTH) * (self.sides[1] - least), self.noise, self.slack)
+        most += _grown(np.float32(_SWING / _GROWTH) * (most - self.sides[0]), self.noise, self.slack)
+        np.minimum(np.maximum(least, self.floor, out=least), before, out=least)
+        np.maximum(np.minimum(most, self.ceiling, out=most), before, out=most)
         least -= before
-        return least
+        most -= before
+        return least, most
 
-    def _grown(self, depth: Array, noise: Array | float, spilt: float) -> Array:
-        slack = np.float32(4 * spilt) * (self.lightest - self.darkest)
-        depth -= noise
-        depth *= _GROWTH
-        depth += slack
-        return np.maximum(depth, slack, out=depth)
+
+def _grown(depth: Array, noise: Array | float, slack: Array) -> Array:
+    """In place."""
+    depth -= noise
+    depth *= _GROWTH
+    depth += slack
+    return np.maximum(depth, slack, out=depth)
 
 
 def hold(change: Array, least: Array, most: Array) -> None:

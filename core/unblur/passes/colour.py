@@ -55,19 +55,21 @@ def colour_of(
     top, left = ((ends.start - 1) % 2 for ends in part)
     cells = smoothly_halved(planes[:, top:, left:])
     rows, columns = (slice((ends.start - 1) // 2, (ends.stop - 1) // 2) for ends in part)
-    need = colour_busyness(tints(cells), cells.sum(0) / len(cells), noise, inversion.blur.sigma)[
-        rows, columns
-    ]
+    shares, grey = tints(cells), cells.sum(0) / len(cells)
+    need = colour_busyness(shares, grey, noise, inversion.blur.sigma)[rows, columns]
     if not need[RIM:-RIM, RIM:-RIM].any():
         return None
     if outside is not None:
         outside = outside[top + 1 :: 2, left + 1 :: 2][: cells.shape[1], : cells.shape[2]]
-    changes = _changes(cells, inversion, rim // 2, outside)
+    changes = _changes(cells, grey, inversion, rim // 2, outside)
+    followed = (shares - 1) * changes[:, -1:]
+    changes[:, -1] = -changes[:, :-1].sum(1)
+    changes -= followed
     return Colour(np.ascontiguousarray(cells[:, rows, columns]), changes[..., rows, columns], need)
 
 
-def _changes(cells: Array, inversion: Inversion, rim: int, outside: Array | None) -> Array:
-    grey = cells.sum(0) / len(cells)
+def _changes(cells: Array, grey: Array, inversion: Inversion, rim: int, outside: Array | None) -> Array:
+    """Of each channel's departure from grey, but in the last one's place of grey itself."""
     hues = cells[:-1] - grey
     shape = quick_length(len(grey)), quick_length(grey.shape[1])
     filters, padding = _filters(inversion, shape), [(0, shape[axis] - grey.shape[axis]) for axis in (0, 1)]
@@ -76,11 +78,8 @@ def _changes(cells: Array, inversion: Inversion, rim: int, outside: Array | None
         plane = np.pad(tapered(plane, rim), padding, "edge")
         if outside is not None and outside.any():
             beyond = np.pad(outside, padding, "edge")
-            plane = completed(plane, Unknown(beyond, beyond), filters.misfit)
+            plane = completed(plane, Unknown(beyond, beyond), filters.misfit, inversion.rounds)
         changes[:, number] = backward(forward(plane) * filters.masks, shape)[:, : len(grey), : grey.shape[1]]
-    followed = (tints(cells) - 1) * changes[:, -1:]
-    changes[:, -1] = -changes[:, :-1].sum(1)
-    changes -= followed
     return changes
 
 
@@ -99,4 +98,4 @@ def _filters(inversion: Inversion, shape: tuple[int, int]) -> _Filters:
     blur, misfit = inversion.blur, np.zeros(1)
     if blur.has_zeros:
         misfit = inversion.misfit(np.abs(kernel_response(blur.kernel, down, across)) ** 2, down, across)
-    return _Filters(np.array(masks, np.complex64), misfit.astype(np.complex64))
+    return _Filters(inversion.shortened(np.array(masks, np.complex64), shape, 2), misfit.astype(np.complex64))

@@ -27,6 +27,7 @@ _LOG_SCALE, _OFFSETS, _COLOUR_OFFSET = 0.7, (-1.5, -1, 0.3, 0.7, 1.4), 0.8
 
 class Evidence(NamedTuple):
     signs: Array  # mostly relative to the local contrast
+    grey: Array  # what the blur mixed
     lightness: Array  # of grey, folded
     steps: Array  # STEPS × 4 × rows × columns, in lightness
     near: Near  # of the cells' lightness
@@ -65,7 +66,7 @@ def gather_evidence(grey: Array, passes: Deconvolved, noise: float, radius: int,
     coarse[4] = _LOG_SCALE * np.log(local_mean(unexplained, 2) * inverse)
     coarse[:5] += singles(_OFFSETS)[:, None, None]
     coarse[5], coarse[6] = ((extreme - level) * (0.5 * inverse) for extreme in (near.darkest, near.lightest))
-    return Evidence(signs, lightness, steps, near, contrast)
+    return Evidence(signs, grey, lightness, steps, near, contrast)
 
 
 def add_channels(signs: Array, planes: Array, colour: Colour | None, noise: float, tone: Tone) -> None:

@@ -17,14 +17,16 @@ from ..grain import Peaks
 from ..psf.base import Blur
 from ..psf.kernels import kernel_response
 from .slopes import SlopeThreshold
-from .unknown import Unknown, completed
+from .unknown import ROUNDS, Unknown, completed
 
 # Regularisations, relative to that of the repeated passes.
 _MILD, _BOLD = 2.5, 0.12
 # How strongly a pass is drawn away from negative light, relative to the slopes.
 _BLACK_PULL = 0.7
 _NOTCH_WIDTH = 0.03  # cycles a pixel
-_SHORT_KERNEL = 5.0  # σ
+_SMALL_DISC, _SHORT_KERNEL = 4.0, 5.0  # σ
+# How far echoes carry: in σ, and at most in pixels.
+_ECHO = 40, 72
 
 
 class Deconvolved(NamedTuple):
@@ -44,10 +46,30 @@ class Inversion:
     count: int
     screen: Peaks
 
+    @property
+    def rounds(self) -> int:
+        """For what is unknown. A small disc needs fewer."""
+        return ROUNDS // 2 if self.blur.is_round and self.blur.widest < _SMALL_DISC else ROUNDS
+
+    @property
+    def echo(self) -> float:
+        """How far a blur with zeros makes the passes reach, in pixels."""
+        return max(min(_ECHO[0] * self.blur.widest, _ECHO[1]), 2 * self.blur.reach)
+
+    def shortened(self, responses: Array, shape: tuple[int, int], step: int = 1) -> Array:
+        """A disc's zeros are whole rings, whose faint echoes would carry far. `step` is a pixel's size."""
+        if not (self.blur.has_zeros and self.blur.is_round):
+            return responses
+        down, across = (singles(np.fft.fftfreq(length, 1 / length) * step / self.echo) for length in shape)
+        fading = np.cos(np.pi / 2 * (np.hypot(down[:, None], across) - 1 / 3).clip(0, 1)) ** 2
+        found = forward(backward(responses.astype(np.complex64), shape) * fading)
+        # Even light must stay as it is.
+        return np.asarray(found + (responses - found)[..., :1, :1])
+
     def deconvolve(self, grey: Array, noise: Array, unknown: Unknown | None) -> Deconvolved:
         """`grey` wraps round smoothly. `noise` scales `slope` for each pixel."""
         shape, filters = grey.shape, _filters(self, grey.shape)
-        grey = completed(grey, unknown, filters.misfit) if unknown else grey
+        grey = completed(grey, unknown, filters.misfit, self.rounds) if unknown else grey
         spectrum = forward(grey)
         if self.screen:
             spectrum *= filters.notches
@@ -119,7 +141,7 @@ def _filters(inversion: Inversion, shape: tuple[int, int]) -> _Filters:
         blur,
         inversion.misfit(power, down, across) if inversion.blur.has_zeros else np.zeros(1),
         mirrored * (1 / (power + _MILD * damped)),
-        mirrored * (1 / (power + _BOLD * damped)),
+        inversion.shortened(mirrored * (1 / (power + _BOLD * damped)), shape),
         mirrored * inverse,
         regularisation * inverse,
     )

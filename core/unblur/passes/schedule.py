@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..hypothesis import GIVEN_ERROR, Hypothesis
+from ..hypothesis import Hypothesis
 from ..psf.base import Blur
 from ..psf.field import Field
 from .auto import AutoPasses, Origin
@@ -82,5 +82,5 @@ def _passes(blur: Blur, found: Hypothesis, passes: int, factor: int) -> AutoPass
         found.turn,
         found.support,
         found.leniency,
-        Origin(is_measured=bool(found.support) and found.model_error != GIVEN_ERROR, factor=factor),
+        Origin(found.is_measured, found.is_local, factor),
     )

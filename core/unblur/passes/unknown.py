@@ -11,29 +11,28 @@ import numpy as np
 from ..arrays import Array
 from ..fourier import whole_plane
 
-_ROUNDS, _STEP = {False: 14, True: 6}, 1.25
+ROUNDS, _STEP = 14, 1.25
 
 
 class Unknown(NamedTuple):
     outside: Array
     blown: Array
-    is_brief: bool = False  # a small disc needs fewer rounds
 
 
-def completed(plane: Array, unknown: Unknown, misfit: Array) -> Array:
+def completed(plane: Array, unknown: Unknown, misfit: Array, rounds: int = ROUNDS) -> Array:
     """`misfit` is the filter, from 0 to 1, that leaves what the blur cannot explain."""
     free = unknown.outside | unknown.blown
     if free.any(0).sum() < free.any(1).sum():
         turned = np.ascontiguousarray(whole_plane(misfit, plane.shape[1])[: len(plane) // 2 + 1].T)
         return np.ascontiguousarray(
-            completed(plane.T, Unknown(unknown.outside.T, unknown.blown.T, unknown.is_brief), turned).T
+            completed(plane.T, Unknown(unknown.outside.T, unknown.blown.T), turned, rounds).T
         )
     # Only these rows change, so the others are transformed just once.
     rows, along = np.flatnonzero(free.any(1)), np.fft.rfft(np.ascontiguousarray(plane), norm="ortho")
     step = free[rows] * np.float32(_STEP)
     least = np.where(unknown.outside[rows], np.float32(-np.inf), plane[rows])
     found = ahead = plane[rows]
-    for done in range(_ROUNDS[unknown.is_brief]):
+    for done in range(rounds):
         along[rows] = np.fft.rfft(ahead, norm="ortho")
         spectrum = np.fft.fft(along, axis=0, norm="ortho")
         spectrum *= misfit

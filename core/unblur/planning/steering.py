@@ -49,12 +49,12 @@ def steered(found: Estimate, settings: Settings) -> tuple[Estimate, bool]:
 
 
 def _given(found: Estimate, blur: Blur, model_error: float = GIVEN_ERROR) -> Estimate:
-    found = replace(_vouched_for(found), undone=1.0, scale=1)
+    found = replace(_vouched_for(found), undone=1.0, scale=1, is_local=False, leniency=1.0)
     return replace(found, blur=blur, field=None, fringes=None, model_error=model_error)
 
 
 def _vouched_for(found: Estimate) -> Estimate:
-    return replace(found, support=(), change=None, refusal=None, is_narrow_win=False)
+    return replace(found, support=(), is_measured=False, change=None, refusal=None, is_narrow_win=False)
 
 
 def _of_size(shape: str, size: float, measured: Blur | None, angle: float | None) -> Blur:
