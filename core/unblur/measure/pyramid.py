@@ -35,6 +35,7 @@ _NEARLY_WHITE = 0.9
 _LAMP, _FILL = 3.0, 0.01
 # Light within these bounds is taken as it is. A float picture that goes far beyond is scaled.
 _PLAIN = (-0.02, 1.2)
+_UNSURE = 0.3
 _FLAT = 1e-5
 _LARGE_FRAME = 6_000_000
 
@@ -100,8 +101,9 @@ class Pyramid:
 
     @property
     def is_partly_sharp(self) -> bool:
-        """Whether the finest detail more likely reads as sharp than not."""
-        return self.levels[0].reading.optics["sharp"] > 1 / 2
+        """Whether the finest detail more likely reads as sharp than not. Sharpened noise does so unsurely."""
+        reading = self.levels[0].reading
+        return reading.optics["sharp"] > 1 / 2 and reading.confidence > _UNSURE
 
     def grain(self, level: Survey, tone: Tone) -> Grain:
         if level.binning not in self._grains:

@@ -16,7 +16,7 @@ from .place import Place
 Progress = Callable[[float], None]
 
 # The side to use for a reach: small tiles fit the cache, and large ones waste less on margins.
-_REACHES, _WANTED_SIDES = (12, 26, 32, 64, 96), (256, 384, 480, 480, 576)
+_REACHES, _WANTED_SIDES = (12, 32, 40, 64, 96), (256, 384, 480, 480, 576)
 _WORK_BYTES_PER_PIXEL = 180
 _WORK_BYTES = 250_000_000
 _FEW_TILES = 12

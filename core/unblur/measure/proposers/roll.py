@@ -17,6 +17,8 @@ _SIDE, _CUTS, _WINDOWS, _FEWEST_WINDOWS = 256, (0.2, 0.4, 0.6, 0.8), 14, 4
 _MOST_REACH, _FURTHER = 32, 5
 # One start is this share of the poses.
 _DENSEST = 0.85
+# A roll that moves the corners by fewer pixels than this is none.
+_LEAST_ROLL = 2
 
 
 def search(ranking: Ranking, reach: int) -> None:
@@ -38,7 +40,8 @@ def search(ranking: Ranking, reach: int) -> None:
     def proposal(poses: Poses) -> Proposal:
         exposure, shifts, turns = poses.scaled(binning)
         field = RollField(exposure, shifts, turns / corner, height, width, binning)
-        return Proposal(field.kernel_at(0, 0), level, tone, field, scale=binning)
+        has_rolled = field.roll * corner > _LEAST_ROLL * binning
+        return Proposal(field.kernel_at(0, 0), level, tone, field if has_rolled else None, scale=binning)
 
     # A slight roll lies near the best single kernel, and a strong one must be sought afresh.
     near = ranking.pool.submit(roughly, Poses.of_kernel(rival.blur.scaled(1 / binning).kernel))

@@ -26,6 +26,8 @@ _REACH_PER_SIGMA, _FURTHER = 2.6, 1.7
 _LEAST_REACH, _MOST_REACH = 15, 110
 # The picture is reduced until a kernel's reach is no more than this, for the search and for the last fit.
 _SOUGHT_REACH, _POLISHED_REACH = 32, 52
+# A longer path is traced on reduced windows first, where it moves more freely.
+_TRACED_REACH = 14
 _SMALLEST_SIDE, _SIDE, _WINDOWS = 384, 512, 3
 _ALIKE = 0.93
 # A kernel starts up to these dB behind in a picture that does not look shaken.
@@ -77,8 +79,10 @@ def search(ranking: Ranking, tone: Tone, promise: float) -> Iterator[None]:
 def traced(pyramid: Pyramid, proposal: Proposal, windows: int = _WINDOWS) -> Proposal:
     """The camera's path that lies nearest to this kernel."""
     window, kernel, scale = _where_to_refit(pyramid, proposal, windows)
-    poses = fitted_path(window, Poses.of_kernel(kernel)).scaled(scale)
-    blur = Shake(anchored(drawn(poses.shifts, poses.exposure)))
+    poses, coarsest = Poses.of_kernel(kernel), min(len(kernel) // 2 / _TRACED_REACH, 2)
+    for step in np.geomspace(max(coarsest, 1), 1, 1 + (windows > 1) + (coarsest > 1)).tolist():
+        poses = fitted_path(window, poses, step=step)
+    blur = Shake(anchored(drawn(poses.shifts * scale, poses.exposure)))
     return replace(proposal, blur=blur, scale=scale)
 
 
