@@ -10,7 +10,7 @@ from PIL import Image
 from unblur.arrays import Array, singles
 
 from .camera import Camera, at_night
-from .optics import any_optics, combined, convolve, disc, gaussian, resting_shake, shake, streak
+from .optics import any_optics, combined, convolve, defocused, disc, gaussian, resting_shake, shake, streak
 from .recording import any_jpeg, any_noise, to_bytes, to_levels
 from .scans import Scan, any_scan, careful_scan
 from .scenes import Random, clouds, log_uniform, reduced, typeset
@@ -183,10 +183,8 @@ def _by_depth(random: Random, light: Array, least: float, most: float) -> tuple[
     """The light under discs with radii in this range, and one of the discs."""
     depth = clouds(random, len(light), 3) + random.uniform(0, 1.5) * (clouds(random, len(light), 2.5) > 0.3)
     away = np.abs(depth - np.percentile(depth, random.uniform(5, 95)))
-    radii, blurred = least + (most - least) * away / np.percentile(away, 90), np.zeros_like(light)
-    steps, rim = np.linspace(least, most, 7), random.uniform(-0.8, 0.3)
-    for radius, knots in zip(steps, np.eye(len(steps)), strict=True):
-        blurred += singles(np.interp(radii, steps, knots))[..., None] * convolve(light, disc(radius, rim))
+    radii, rim = least + (most - least) * away / np.percentile(away, 90), random.uniform(-0.8, 0.3)
+    blurred = defocused(light, radii, np.linspace(least, most, 7), rim)
     return blurred, disc(random.uniform(max(least, 1.5), most), rim)
 
 

@@ -17,7 +17,7 @@ from unblur.passes.colour import Colour, tints
 from unblur.passes.evidence import Evidence
 from unblur.passes.neighbourhood import extreme
 from unblur.passes.place import Place
-from unblur.passes.reduced import ReducedPasses, reduced
+from unblur.passes.reduced import ReducedPasses, reduced_tile
 from unblur.passes.schedule import auto_passes, softness
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
@@ -131,28 +131,23 @@ def _attempt(frame: Frame, hypothesis: Hypothesis, count: int, where: Array) -> 
     if spare < -SIDE or not softness(hypothesis.blur):
         return None
     left, top = (int(share * spare) if spare > 0 else spare // 2 for share in where[:2])
-    box, middle = Box(left, top, SIDE * factor, SIDE * factor), (factor - 1) / 2
+    box = Box(left, top, SIDE * factor, SIDE * factor)
 
-    def planes(of: Picture, margin: int) -> Array:
-        light = of.light(box.grown(margin * factor))
-        light = light if factor == 1 else reduced(light, middle, middle, factor)
-        return light[int(where[2] * len(light)), None] if passes.grain.colourful else light
-
-    def place(margin: int) -> Place:
-        whole = Place.of(box.grown(margin * factor), picture.box).moved(middle, middle)
-        return Place(*(length / factor for length in whole))
+    def tile(of: Picture, margin: int) -> tuple[Array, Place]:
+        light, place = reduced_tile(of, box, margin, factor)
+        return light[int(where[2] * len(light)), None] if passes.grain.colourful else light, place
 
     margin = (quick_length(SIDE + 2 * passes.reach) - SIDE) // 2
-    light, around = planes(picture, margin), (slice(margin - _RIM, margin + SIDE + _RIM),) * 2
-    busy = passes.busyness(light[(..., *around)], place(_RIM))[_CELLS]
+    (light, place), around = tile(picture, margin), (slice(margin - _RIM, margin + SIDE + _RIM),) * 2
+    busy = passes.busyness(light[(..., *around)], place.moved(margin - _RIM, margin - _RIM))[_CELLS]
     # What lies past the border is mirrored, and has no right answer.
-    rows, columns = (np.abs(part[::2]) < 1 for part in place(0).positions((SIDE, SIDE)))
+    rows, columns = (np.abs(part[::2]) < 1 for part in place.moved(margin, margin).positions((SIDE, SIDE)))
     if (busy := busy * rows[:, None] * columns).mean() < 0.1:
         return None
-    found, colour = passes.evidence(light, place(margin), around)
+    found, colour = passes.evidence(light, place, around)
     before, step = unfolded(found.lightness[_CELLS]), unfolded(found.steps[2][_CELLS])
     truth, clean = (
-        to_levels(planes(Picture.of(singles(levels / 255), SRGB), wider))
+        to_levels(tile(Picture.of(singles(levels / 255), SRGB), wider)[0])
         for levels, wider in ((frame.truth, _FURTHEST_SHIFT), (frame.clean, 0))
     )
     truth = aligned(truth, to_levels(from_lightness(before + step))[None], frame.situation in MOVED)

@@ -81,6 +81,15 @@ def convolve(light: Array, kernel: Array) -> Array:
     return np.moveaxis(planes[:, : light.shape[0], : light.shape[1]], 0, 2).reshape(light.shape)
 
 
+def defocused(light: Array, radii: Array, steps: Array, rim: float) -> Array:
+    """H×W×C light, each pixel under the disc of its own radius. The discs are drawn for those of `steps`."""
+    blurred = np.zeros_like(light)
+    for radius, knots in zip(steps, np.eye(len(steps)), strict=True):
+        layer = convolve(light, disc(radius, rim)) if radius else light
+        blurred += np.interp(radii, steps, knots).astype(np.float32)[..., None] * layer
+    return blurred
+
+
 def any_optics(random: Random, widest: float) -> tuple[str, Array]:
     """The name and the kernel of a blur whose σ is at most about `widest`."""
     shares = {"sharp": 12, "gaussian": 35, "skirt": 19, "disc": 15, "motion": 8, "shake": 11}

@@ -9,7 +9,7 @@ from unblur.arrays import Array, singles
 
 from .camera import Camera, at_night
 from .glass import THINGS, cover_of
-from .optics import any_optics, combined, convolve, disc, gaussian, shake, skirted, streak
+from .optics import any_optics, combined, convolve, defocused, disc, gaussian, shake, skirted, streak
 from .recording import any_jpeg, any_noise, to_bytes, to_levels, to_light
 from .scenes import PIXEL_SIGMA, Random, clouds, log_uniform, print_page, reduced, typeset
 
@@ -128,10 +128,7 @@ def still_scan(random: Random, scene: Array) -> Scan:
     elif choice < 0.8:
         away = np.abs(depth - np.percentile(depth, random.uniform(5, 95)))
         radii = (2 * far * away / np.percentile(away, 70) - 1).clip(0, 2 * far)
-        steps, layers = 2 * far * np.linspace(0, 1, 4) ** 1.5, np.zeros_like(light)
-        for radius, knots in zip(steps, np.eye(len(steps)), strict=True):
-            layer = convolve(light, disc(radius, random.uniform(-0.5, 0.5))) if radius else light
-            layers += singles(np.interp(radii, steps, knots))[..., None] * layer
+        layers = defocused(light, radii, 2 * far * np.linspace(0, 1, 4) ** 1.5, random.uniform(-0.5, 0.5))
         light, depth = layers.clip(0), singles(radii / 2)
     else:
         depth *= 0

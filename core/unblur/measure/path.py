@@ -88,7 +88,8 @@ def _stations(points: Array, weights: Array) -> tuple[Array, Array]:
     heaviest = np.argsort(-weights, kind="stable")[: 10 * _MOST_STATIONS]
     points, weights = points[heaviest], weights[heaviest]
     squares = _squared_distances(points, points)
-    density, chosen = np.exp(-squares / 2) @ weights, []
+    density = np.exp(-squares / 2) @ weights
+    chosen: list[int] = []
     while density.max() > 0 and len(chosen) < _MOST_STATIONS:
         chosen.append(density.argmax())
         density[squares[chosen[-1]] < _APART**2] = 0

@@ -83,7 +83,7 @@ class _Fit:
     def responses(self) -> tuple[Array, Array]:
         """On the windows' own grid, and on the coarse one."""
         fine = self._drawn(poses_along(self.knots, self.steps), self.posterior.shape)
-        smooth = np.exp(singles(self._state.factors) @ self._fine_terms.reshape(len(self._terms), -1))
+        smooth = _smooth(self._state.factors, self._fine_terms.reshape(len(self._terms), -1))
         return fine * smooth.reshape(-1, *fine.shape[1:]), self._state.responses
 
     def responses_of(self, poses: Poses) -> tuple[Array, Array]:
@@ -154,7 +154,7 @@ class _Fit:
     def _state_at(self, knots: Array, factors: Array) -> _State:
         rows, columns = self._waves(poses_along(knots, self.steps), (self._side, self._side))
         used = np.nonzero(self._used)
-        waves, smooth = rows[:, used[0]] * columns[:, used[1]], np.exp(singles(factors) @ self._terms)
+        waves, smooth = rows[:, used[0]] * columns[:, used[1]], _smooth(factors, self._terms)
         return _State(knots, factors, waves, smooth, waves.mean(2) * smooth)
 
     def _drawn(self, poses: Poses, shape: tuple[int, ...]) -> Array:
@@ -176,8 +176,13 @@ class _Fit:
         return np.asarray(np.fft.rfft2(near * singles(np.outer(taper, taper)))[:, self._used])
 
 
+def _smooth(factors: Array, terms: Array) -> Array:
+    # A step that is tried and turned down must not overflow.
+    return np.asarray(np.exp(np.minimum(singles(factors) @ terms, 10)))
+
+
 def _terms(down: Array, across: Array) -> Array:
-    """The logarithm of a window's factor is a sum of these: a gain, a fall, a softness, a grain, a sharpening."""
+    """Those of the logarithm of a window's factor: a gain, a fall, a softness, a grain, a sharpening."""
     frequency, angle = np.hypot(down, across), 2 * np.arctan2(down, across)
     bell, waves = -10 * frequency**2, (np.cos(angle), np.sin(angle))
     sharpening = np.exp(-2 * (math.pi * _SHARPENING * frequency) ** 2)

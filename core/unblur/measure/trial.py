@@ -16,7 +16,7 @@ from ..networks.weights import load_weights
 from ..passes.auto import AutoPasses
 from ..passes.cells import RIM
 from ..passes.place import Place
-from ..passes.reduced import ReducedPasses, reduced
+from ..passes.reduced import ReducedPasses, reduced_tile
 from ..passes.schedule import auto_passes, softness
 from ..pixels.picture import Picture
 from ..psf.base import Blur
@@ -142,12 +142,7 @@ class Trial:
         return np.asarray(share * outputs, np.float64)
 
     def _read_tile(self, judged: Box, factor: int) -> tuple[Array, Place]:
-        tile = judged.grown(((_SEEN - JUDGED) // 2 + _MOST_MARGIN) * factor)
-        light, middle = self._picture.light(tile, 64), (factor - 1) / 2
-        place = Place(
-            *(length / factor for length in Place.of(tile, self._picture.box).moved(middle, middle))
-        )
-        return light if factor == 1 else reduced(light, middle, middle, factor), place
+        return reduced_tile(self._picture, judged, (_SEEN - JUDGED) // 2 + _MOST_MARGIN, factor)
 
 
 def _overall(gains: Array) -> float:

@@ -6,7 +6,8 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ..arrays import Array, clipped
+from ..arrays import Array, Box, clipped
+from ..pixels.picture import Picture
 from ..pixels.tone import from_lightness, to_lightness
 from .place import Place
 from .tiles import Passes
@@ -45,6 +46,14 @@ class ReducedPasses(Generic[Inner]):
     def response(self, down: Array, across: Array) -> Array:
         within = np.outer(np.abs(down) * self.factor <= 0.5, np.abs(across) * self.factor <= 0.5)
         return np.where(within, self.passes.response(down * self.factor, across * self.factor), 1)
+
+
+def reduced_tile(picture: Picture, box: Box, margin: int, factor: int) -> tuple[Array, Place]:
+    """The reduced light of `box` and of so many reduced pixels round it, and where that lies."""
+    tile, middle = box.grown(margin * factor), (factor - 1) / 2
+    light, place = picture.light(tile, 64), Place.of(tile, picture.box).moved(middle, middle)
+    light = light if factor == 1 else reduced(light, middle, middle, factor)
+    return light, Place(*(length / factor for length in place))
 
 
 def reduced(light: Array, down: float, across: float, factor: int) -> Array:
