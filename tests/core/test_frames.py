@@ -68,10 +68,11 @@ def test_a_rolled_camera_gets_a_kernel_for_each_place():
     assert Shake(larger.kernels()[0][0]).length == pytest.approx(1.5 * Shake(top_left).length, rel=0.15)
 
 
-def test_a_deliberate_pan_is_left_alone():
-    light = scene("photograph", 6, 640)
-    subject = np.hypot(*np.mgrid[-320:320, -320:320])[..., None] < 170
-    scanned = scan(np.where(subject, light[::-1], convolve(light, streak(25, 0))), 0.4)
+@pytest.mark.parametrize(("copies", "length"), [(1, 25), (2, 45)], ids=["large subject", "small subject"])
+def test_a_deliberate_pan_is_left_alone(copies, length):
+    light = np.pad(scene("photograph", 6, 640), [(0, 640 * (copies - 1))] * 2 + [(0, 0)], "symmetric")
+    subject = np.hypot(*np.indices(light.shape[:2]) - 320 * copies)[..., None] < 170
+    scanned = scan(np.where(subject, light[::-1], convolve(light, streak(length, 0))), 0.4)
     assert psnr(unblur.restore(scanned), scanned) > 40
 
 

@@ -96,8 +96,10 @@ class Pyramid:
     @cached_property
     def moved(self) -> float:
         """The chance that the camera moved. Noise and JPEG mislead one level, but seldom two."""
-        chances = sorted(level.reading.moved for level in self.levels)
-        return float(np.mean(chances[-2:]))
+        first, *reduced = self.levels
+        # A level that is too small to show the blur cannot speak against it.
+        others = [one for one in reduced if not one.is_narrow or one.reading.moved > first.reading.moved]
+        return float(np.mean(sorted(level.reading.moved for level in (first, *others))[-2:]))
 
     @property
     def is_partly_sharp(self) -> bool:

@@ -4,14 +4,16 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import NamedTuple
 
+import numpy as np
+
 from ..hypothesis import Hypothesis
 from .proposal import Proposal, completed, nearby_tones, zeros_explained
 from .pyramid import Pyramid
 from .trial import Forecast, Trial
 
 # Leaving the picture alone wins, unless a hypothesis is foretold to gain these dB, by whether it has zeros,
-# and nine times in ten to lose less than these.
-_WORTHWHILE, _TOLERABLE = {False: 0.22, True: 0.35}, 0.3
+# and nine times in ten to lose less than the second, which grow with the gain between the third.
+_WORTHWHILE, _TOLERABLE, _AT_GAINS = {False: 0.22, True: 0.35}, (0.3, 0.8), (0.35, 0.6)
 # A free kernel is the best of several that were fitted to this picture, so its gain counts by this share.
 _FREE = 0.85
 # A trial tells tones apart only roughly. So another must gain this share more, by whether the zeros have a
@@ -32,7 +34,8 @@ class Entry(NamedTuple):
         # With no bare paper to be seen, a band of blur may be a photograph's far shore.
         field = self.proposal.field
         may_be_meant = bool(field and field.form == "band" and not self.hypothesis.grain.is_page)
-        return is_worthwhile and self.forecast.least_gain + self._lead * (not may_be_meant) > -_TOLERABLE
+        tolerable = float(np.interp(self.forecast.gain, _AT_GAINS, _TOLERABLE))
+        return is_worthwhile and self.forecast.least_gain + self._lead * (not may_be_meant) > -tolerable
 
     @property
     def merit(self) -> float:

@@ -39,6 +39,8 @@ _CLEAR_GAIN, _LENIENCY, _ON_YOUR_WORD = (1, 3), (1, 1.4), 2.0
 _EVEN = 0.65
 # Nor can it tell a gutter from a blur that is meant to be there.
 _ON_A_PAGE = 4.0
+# Across a streak, and on the subject of a pan, the blur is less than this share of that along it.
+_SPARED = 0.15
 _NOTHING = 0.05  # dB
 
 
@@ -136,9 +138,19 @@ def _leniency(pyramid: Pyramid, entry: Entry, hints: Hints) -> float:
 
 def _is_meant(entry: Entry, pyramid: Pyramid, hints: Hints) -> bool:
     """Whether this is the blur behind a sharp subject: a part reads as sharp, and a place gains nothing."""
+    if hints.field != "local" and _is_a_pan(entry):
+        return True
     is_behind = pyramid.is_partly_sharp and entry.proposal.level.binning > 1
     is_even = not entry.proposal.field and not entry.proposal.blur.is_free and hints.field != "local"
     return is_behind and is_even and entry.forecast.worst_gain < _NOTHING
+
+
+def _is_a_pan(entry: Entry) -> bool:
+    """Whether this is a straight streak that spares a subject, however small."""
+    blur, level = entry.proposal.blur, entry.proposal.level
+    widths = np.exp(level.patches.log_sigma + np.abs(level.patches.stretch))[: level.clear]
+    is_straight = blur.widest * _SPARED > blur.narrowest
+    return is_straight and np.count_nonzero(widths < _SPARED * np.median(widths)) > 1
 
 
 def _with(found: Estimate, hypothesis: Hypothesis) -> Estimate:

@@ -32,6 +32,8 @@ _SMALLEST_SIDE, _SIDE, _WINDOWS = 384, 512, 3
 _ALIKE = 0.93
 # A kernel starts up to these dB behind in a picture that does not look shaken.
 _UNLIKELY = 1.0
+# One that is only this like its own path has taken on the scene's shapes, and starts twice as far behind.
+_NO_PATH = (0.7, 0.82)
 # In a path this many pixels thick, any fine pattern comes from noise, and is smoothed with up to this σ.
 _THICK, _SMOOTHING = (4.5, 7), 0.9
 
@@ -58,7 +60,9 @@ def search(ranking: Ranking, tone: Tone, promise: float) -> Iterator[None]:
 
     def both(start: _Start, attempt: int) -> list[Proposal]:
         found = sought(pyramid, start, tone, attempt)
-        return [found, traced(pyramid, found, 1)]
+        path = traced(pyramid, found, 1)
+        doubt = np.interp(correlation(found.blur.kernel, path.blur.kernel)[0], _NO_PATH, (2 * _UNLIKELY, 0))
+        return [replace(found, lead=found.lead - float(doubt)), path]
 
     for number, starts in enumerate(PAIRS):
         pairs = list(ranking.pool.map(both, starts, (number, number)))
