@@ -13,7 +13,7 @@ from .trial import Forecast, Trial
 
 # Leaving the picture alone wins, unless a hypothesis is foretold to gain these dB, by whether it has zeros,
 # and nine times in ten to lose less than the second, which grow with the gain between the third.
-_WORTHWHILE, _TOLERABLE, _AT_GAINS = {False: 0.22, True: 0.35}, (0.3, 0.8), (0.35, 0.6)
+_WORTHWHILE, _TOLERABLE, _AT_GAINS = {False: 0.22, True: 0.35}, (0.3, 0.8), (0.35, 0.7)
 # A free kernel is the best of several that were fitted to this picture, so its gain counts by this share.
 _FREE = 0.85
 # A trial tells tones apart only roughly. So another must gain this share more, by whether the zeros have a

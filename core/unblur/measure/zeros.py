@@ -22,6 +22,8 @@ _DRAWN, _WEIGHED = 0.02, 0.04
 _FALL, _SHARPER = 2.5, 2.5
 # The window smears this share of each cell into each neighbour, which fills the gaps in a little.
 _SMEAR = 0.1
+# Noise whose logarithm is this far below the faintest detail plays no part.
+_FAINT_NOISE = 1.0
 
 
 class Fit(NamedTuple):
@@ -76,10 +78,13 @@ class Zeros:
         subject, noise = _split(self._terms, self._factors)
         weighted = self._terms[:, :-2].T * (self._weights * (subject > noise))
         stiffness = np.diag(_STIFFNESS[:-2])
-        start = self._factors.copy()
+        start, fresh = self._factors.copy(), self._start(power, 0.5)
+        # The smooth fit may have done without noise, and from there none would grow to fill the zeros.
+        if start[-2] < fresh[-2] - _FAINT_NOISE:
+            start[-2:] = fresh[-2:]
         wanted = weighted @ (subject - np.log(power))
         start[:-2] = np.linalg.solve(weighted @ self._terms[:, :-2] + stiffness, wanted)
-        cost, factors = self._fitted(power, [start, np.r_[self._start(power, 0.5)[:-2], start[-2:]]], rounds)
+        cost, factors = self._fitted(power, [start, np.r_[fresh[:-2], start[-2:]]], rounds)
         return Fit(1 - cost / self._cost, float(np.sqrt(max(-factors[2] * 10, 0)) / (2 * np.pi)))
 
     def best(
