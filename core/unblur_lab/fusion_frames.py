@@ -9,7 +9,7 @@ import numpy as np
 
 from unblur.arrays import Array
 from unblur.hypothesis import FIELD_ERROR, GIVEN_ERROR, Hypothesis
-from unblur.measure.proposal import completed, nearby_tones
+from unblur.measure.proposal import completed, other_tones
 from unblur.measure.pyramid import Pyramid, read_pyramid
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
@@ -73,7 +73,7 @@ def likely_winners(random: Random, frame: Frame) -> list[Hypothesis]:
         # A scene is too small for a field, so these get a field's error by chance.
         blur = proposal.blur.scaled(np.exp(random.normal(0, 0.05)))
         found = replace(found, blur=blur, model_error=FIELD_ERROR, is_local=True)
-    others = nearby_tones(pyramid, proposal) or [proposal]
+    others = other_tones(pyramid, proposal) or [proposal]
     tones = [proposal.tone, others[random.integers(len(others))].tone]
     return [replace(found, tone=tone, grain=pyramid.grain(proposal.level, tone)) for tone in tones]
 

@@ -17,6 +17,8 @@ _BETWEEN = 0.7
 # The tones in which a blur may have taken place, as a power and a contrast. Each is like the next.
 # The second is a camera's usual curve.
 TONES = (LIGHT, 4.5), (LIGHT, 2.6), (LIGHT, 0.0), (_BETWEEN, 0.0), (EDITED, 0.0), (NEGATIVE, 0.0)
+# Each starts these dB behind, and explaining e times more of the zeros counts for the last.
+_HANDICAPS, _FOR_ZEROS = (1.0, 0.25, 0, 0.5, 0, 1.0), 12
 # The model error of a kernel that explains this little or this much of the zeros, by whether it is free.
 _EXPLAINED, _ERRORS = (0.05, 0.5), {False: (0.09, 0.04), True: (0.12, 0.08)}
 # That of a kernel which fits only roughly, as where it varies over the picture.
@@ -60,12 +62,13 @@ def likeliest_tone(pyramid: Pyramid, level: Survey, for_a_bell: bool = False) ->
     return toned(pyramid, level, NEGATIVE if negative > _SURELY_NEGATIVE else power)
 
 
-def nearby_tones(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:
-    """The same blur in the next tones, unless the user has said which it is."""
+def other_tones(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:
+    """The same blur in the next tones, or a shake in all, unless the user has said which it is."""
     if pyramid.is_negative:
         return []
     number = TONES.index((proposal.tone.power, proposal.tone.contrast))
-    nearby = {*TONES[max(number - 1, 0) : number + 2]} - {TONES[number], TONES[-1]}
+    steps = 1 if proposal.blur.is_round or proposal.field else len(TONES)
+    nearby = {*TONES[max(number - steps, 0) : number + steps + 1]} - {TONES[number], TONES[-1]}
     if pyramid.likeliest_level.reading.tones[-1] > _MAYBE_NEGATIVE and proposal.tone.power != NEGATIVE:
         nearby.add(TONES[-1])
     return [
@@ -74,13 +77,19 @@ def nearby_tones(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:
     ]
 
 
+def evidence_of_tone(pyramid: Pyramid, proposal: Proposal) -> float:
+    """In dB, for a blur with zeros. A wrong tone curve fills those in."""
+    handicap = _HANDICAPS[TONES.index((proposal.tone.power, proposal.tone.contrast))]
+    return -_FOR_ZEROS * math.log1p(-_zeros_explained(pyramid, proposal)) - handicap
+
+
 def completed(pyramid: Pyramid, proposal: Proposal, local: str | None = None) -> Hypothesis:
     """`local` is the form of a field, where the proposal stands for one place in it."""
     blur, level, tone, reading = proposal.blur, proposal.level, proposal.tone, proposal.level.reading
     form = proposal.field.form if proposal.field else local
     explained, error, undone = 0.0, FIELD_ERROR if form else reading.misfit, 1.0
     if blur.has_zeros and (blur.is_free or not form):
-        explained = zeros_explained(pyramid, proposal)
+        explained = _zeros_explained(pyramid, proposal)
         error = (
             ROUGH_ERROR
             if proposal.is_rough
@@ -96,12 +105,11 @@ def completed(pyramid: Pyramid, proposal: Proposal, local: str | None = None) ->
     return replace(found, support=(*support, grain.is_page), is_measured=True, is_local=is_local)
 
 
-def zeros_explained(pyramid: Pyramid, proposal: Proposal) -> float:
-    """See `Fit.gain`. A wrong tone curve fills the zeros in."""
+def _zeros_explained(pyramid: Pyramid, proposal: Proposal) -> float:
+    """See `Fit.gain`."""
     blur, level, tone, field = proposal.blur, proposal.level, proposal.tone, proposal.field
     if not field:
-        zeros, binning = pyramid.zeros(level, tone)
-        return max(zeros.fit(blur.scaled(1 / binning).kernel).gain, -0.5)
+        return max(pyramid.explained(blur, level, tone), -0.5)
     gains, (_, _, width, height) = [], pyramid.picture.box
     for box in pyramid.overview.best_boxes(_LOCAL_SIDE * proposal.scale, _LOCAL_WINDOWS):
         local = field.blur_at(

@@ -14,6 +14,7 @@ from ..hypothesis import Hypothesis
 from ..networks.features import SIDE, main_colours
 from ..pixels.picture import Picture
 from ..pixels.tone import Tone
+from ..psf.base import Blur
 from .grain import read_grain, read_screen, with_contrast
 from .noise import fine_noise, holds_detail
 from .outlines import Window
@@ -73,6 +74,7 @@ class Pyramid:
         # A large frame holds little but noise in its finest detail, once it is shaken.
         self.oversampling = 2 if self.picture.box.area > _LARGE_FRAME else 1
         self._grains: dict[int, Grain] = {}
+        self._explained: dict[tuple[Zeros, Blur], float] = {}
         self._light, self._zeros = cache(self._read_light), cache(self._read_zeros)
 
     @cached_property
@@ -119,6 +121,13 @@ class Pyramid:
         while level.sigma**2 / level.widest > _WIDE_SIGMA * binning and self.shortest_side > 256 * binning:
             binning *= 2
         return self._zeros(level.sigma, level.widest, binning, tone), binning
+
+    def explained(self, blur: Blur, level: Survey, tone: Tone) -> float:
+        """See `Fit.gain`."""
+        zeros, binning = self.zeros(level, tone)
+        if (zeros, blur) not in self._explained:
+            self._explained[zeros, blur] = zeros.fit(blur.scaled(1 / binning).kernel).gain
+        return self._explained[zeros, blur]
 
     def zeros_within(self, box: Box, level: Survey, tone: Tone, binning: int) -> Zeros:
         """The same for one square, where the blur varies."""

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..hypothesis import Hypothesis
-from .proposal import Proposal, completed, nearby_tones, zeros_explained
+from .proposal import Proposal, completed, evidence_of_tone, other_tones
 from .pyramid import Pyramid
 from .trial import Forecast, Trial
 
@@ -16,9 +17,9 @@ from .trial import Forecast, Trial
 _WORTHWHILE, _TOLERABLE, _AT_GAINS = {False: 0.22, True: 0.35}, (0.3, 0.8), (0.35, 0.7)
 # A free kernel is the best of several that were fitted to this picture, so its gain counts by this share.
 _FREE = 0.85
-# A trial tells tones apart only roughly. So another must gain this share more, by whether the zeros have a
-# say, and explaining all of those counts for these dB, up to this share of the gain.
-_STEADY, _EXPLAINED, _SWAY = {False: 0.1, True: 0.03}, 10, 0.25
+# A trial tells tones apart only roughly, so another must gain this share more. One that starts these dB
+# behind is not tried.
+_STEADY, _HOPELESS = 0.1, 1.0
 # Too high a power draws outlines, which a trial takes for sharpness. So a higher one needs this share.
 _BOLDER = 0.25
 
@@ -85,23 +86,25 @@ class Ranking:
         self.entries = _ranked(self.entries)
 
     def try_other_tones(self, entry: Entry) -> None:
-        """Step from tone to tone for as long as that gains."""
-        while True:
-            start, blur = entry, entry.proposal.blur
-            tried = {one.proposal.tone for one in self.entries + self.given_up if one.proposal.blur is blur}
-            for proposal in nearby_tones(self.pyramid, start.proposal):
-                if proposal.tone not in tried:
-                    entry = self.try_variant(entry, proposal, self._lead_of_tone(proposal, entry))
-            if entry is start:
-                return
+        """Those that its zeros speak for. Without such, step from tone to tone for as long as that gains."""
+        if entry.proposal.blur.has_zeros and not entry.proposal.field:
+            evidence = partial(evidence_of_tone, self.pyramid)
+            for proposal in sorted(self._untried_tones(entry), key=evidence, reverse=True)[:2]:
+                if (lead := evidence(proposal) - evidence(entry.proposal)) > -_HOPELESS:
+                    entry = self.try_variant(entry, proposal, lead)
+            return
+        start = None
+        while entry is not start:
+            start = entry
+            for proposal in self._untried_tones(start):
+                is_bolder = proposal.tone.power > entry.proposal.tone.power > 0
+                lead = -(_BOLDER if is_bolder else _STEADY) * abs(entry.forecast.gain)
+                entry = self.try_variant(entry, proposal, lead)
 
-    def _lead_of_tone(self, proposal: Proposal, entry: Entry) -> float:
-        if not proposal.blur.has_zeros or proposal.field:
-            is_bolder = proposal.tone.power > entry.proposal.tone.power > 0
-            return -(_BOLDER if is_bolder else _STEADY[False]) * abs(entry.forecast.gain)
-        more = zeros_explained(self.pyramid, proposal) - zeros_explained(self.pyramid, entry.proposal)
-        at_stake = abs(entry.forecast.gain)
-        return min(_EXPLAINED * more, _SWAY * at_stake) - _STEADY[True] * at_stake
+    def _untried_tones(self, entry: Entry) -> list[Proposal]:
+        blur = entry.proposal.blur
+        tried = {one.proposal.tone for one in self.entries + self.given_up if one.proposal.blur is blur}
+        return [one for one in other_tones(self.pyramid, entry.proposal) if one.tone not in tried]
 
 
 def _kind(entry: Entry) -> tuple[str, bool]:

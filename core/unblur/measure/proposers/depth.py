@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -16,7 +17,7 @@ from ...passes.cells import RIM
 from ...passes.place import Place
 from ...passes.schedule import auto_passes
 from ...pixels.picture import Picture
-from ...pixels.tone import Tone
+from ...pixels.tone import LIGHT, Tone
 from ...psf.disc import Disc
 from ...psf.sizes import DEPTH_STEP, SizeField
 from ..proposal import Proposal, completed
@@ -34,6 +35,8 @@ _LEAD = 2.0
 
 
 def propose_depth(pyramid: Pyramid, tone: Tone, pool: Executor) -> list[Proposal]:
+    # A lens mixes light. The estimator takes a mixture of depths for a lower power.
+    tone = replace(tone, power=LIGHT) if tone.power > 0 else tone
     picture, level = pyramid.picture, pyramid.likeliest_level
     sizes = _SHARP * DEPTH_STEP ** np.arange(_RUNGS)
     corners = list(product(*(range(0, length, _TILE) for length in picture.box[:1:-1])))
