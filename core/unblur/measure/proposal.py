@@ -14,9 +14,9 @@ from .pyramid import Pyramid
 from .survey import Survey
 
 _BETWEEN = 0.7
+STEEPEST = 4.5  # of cameras' curves
 # The tones in which a blur may have taken place, as a power and a contrast. Each is like the next.
-# The second is a camera's usual curve.
-TONES = (LIGHT, 4.5), (LIGHT, 2.6), (LIGHT, 0.0), (_BETWEEN, 0.0), (EDITED, 0.0), (NEGATIVE, 0.0)
+TONES = (LIGHT, STEEPEST), (LIGHT, 2.6), (LIGHT, 0.0), (_BETWEEN, 0.0), (EDITED, 0.0), (NEGATIVE, 0.0)
 # Each starts these dB behind, and explaining e times more of the zeros counts for the last.
 _HANDICAPS, _FOR_ZEROS = (1.0, 0.25, 0, 0.5, 0, 1.0), 12
 # The model error of a kernel that explains this little or this much of the zeros, by whether it is free.

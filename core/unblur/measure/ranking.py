@@ -78,10 +78,11 @@ class Ranking:
         return variant
 
     def swap(self, entry: Entry, variant: Entry) -> None:
-        """With `entry` go those of its kind that it had beaten."""
+        """With `entry` go those of its kind that it had beaten, but not other free kernels."""
         others, self.entries = [one for one in self.entries if one is not variant], [variant]
         for one in others:
-            is_beaten = _kind(one) == _kind(entry) and one.merit <= entry.merit
+            is_alike = one is entry or (_kind(one) == _kind(entry) and not one.proposal.blur.is_free)
+            is_beaten = is_alike and one.merit <= entry.merit
             (self.given_up if is_beaten else self.entries).append(one)
         self.entries = _ranked(self.entries)
 

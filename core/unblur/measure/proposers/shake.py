@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...pixels.tone import Tone
+from ...pixels.tone import EDITED, LIGHT, Tone
 from ...psf.kernels import anchored, centred, correlation, drawn, rescaled, softened
 from ...psf.shake import Shake
 from ..free_kernel import polished, sought_kernel
 from ..outlines import Window
 from ..path import Poses
 from ..path_fit import fitted_path
-from ..proposal import Proposal
+from ..proposal import STEEPEST, Proposal
 from ..pyramid import Pyramid
 from ..ranking import Entry, Ranking
 from ..windows import varied_boxes
@@ -30,6 +30,8 @@ _SOUGHT_REACH, _POLISHED_REACH = 32, 52
 _TRACED_REACH = 14
 _SMALLEST_SIDE, _SIDE, _WINDOWS = 384, 512, 3
 _ALIKE = 0.93
+# A kernel with this share of the best gain may yet win in another tone.
+_CONTENDER = 0.4
 # A kernel starts up to these dB behind in a picture that does not look shaken.
 _UNLIKELY = 1.0
 # One that is only this like its own path has taken on the scene's shapes, and starts twice as far behind.
@@ -48,7 +50,7 @@ class _Start(NamedTuple):
 PAIRS = (
     (_Start(0.5, from_gaussian=True), _Start(0, is_far=True)),
     (_Start(1.5), _Start(1.5, is_far=True)),
-    (_Start(0.15, from_gaussian=True), _Start(0.5)),
+    (_Start(0.15, from_gaussian=True), _Start(1.5)),
 )
 STEPS = len(PAIRS) + 1
 
@@ -58,26 +60,36 @@ def search(ranking: Ranking, tone: Tone, promise: float) -> Iterator[None]:
     pyramid = ranking.pyramid
     paths: list[Proposal] = []
 
-    def both(start: _Start, attempt: int) -> list[Proposal]:
+    def both(start: _Start, attempt: int, tone: Tone) -> list[Proposal]:
         found = sought(pyramid, start, tone, attempt)
-        path = traced(pyramid, found, 1)
-        doubt = np.interp(correlation(found.blur.kernel, path.blur.kernel)[0], _NO_PATH, (2 * _UNLIKELY, 0))
-        return [replace(found, lead=found.lead - float(doubt)), path]
+        return _weighed(pyramid, found, traced(pyramid, found, 1))
 
+    tones = [tone, tone]
     for number, starts in enumerate(PAIRS):
-        pairs = list(ranking.pool.map(both, starts, (number, number)))
-        ranking.add(proposal for pair in pairs for proposal in pair)
+        pairs = list(ranking.pool.map(both, starts, (number, number), tones))
+        leaders = [ranking.add(pair)[0] for pair in pairs]
         if _free(ranking)[0].forecast.gain < promise:
             return
-        if not number:
-            ranking.try_other_tones(_free(ranking)[0])
+        for leader in leaders:
+            if leader.forecast.gain > _CONTENDER * _free(ranking)[0].forecast.gain:
+                ranking.try_other_tones(leader)
         best, paths = _free(ranking)[0].proposal, [*paths, *(path for _, path in pairs)]
         yield
         if sum(correlation(best.blur.kernel, path.blur.kernel)[0] > _ALIKE for path in paths) > 1:
             break
-        tone = best.tone
-    ranking.add(ranking.pool.map(lambda refit: refit(pyramid, best), (traced, refined)))
+        tones = [best.tone, best.tone]
+        if number and best.tone.power == LIGHT:
+            # In a wrong tone a search may fail, and its kernel then says nothing of the right one.
+            tones = [replace(tone, power=EDITED), replace(tone, power=LIGHT, contrast=STEEPEST)]
+    free, path = ranking.pool.map(lambda refit: refit(pyramid, best), (refined, traced))
+    ranking.add(_weighed(pyramid, free, path))
     yield
+
+
+def _weighed(pyramid: Pyramid, free: Proposal, path: Proposal) -> list[Proposal]:
+    lead = float(np.interp(pyramid.moved, (0, 1 / 2), (-_UNLIKELY, 0)))
+    doubt = np.interp(correlation(free.blur.kernel, path.blur.kernel)[0], _NO_PATH, (2 * _UNLIKELY, 0))
+    return [replace(free, lead=lead - float(doubt)), replace(path, lead=lead)]
 
 
 def traced(pyramid: Pyramid, proposal: Proposal, windows: int = _WINDOWS) -> Proposal:
@@ -139,8 +151,7 @@ def sought(pyramid: Pyramid, start: _Start, tone: Tone, attempt: int) -> Proposa
     while binning > _finest_scale(pyramid, len(kernel) // 2 * binning):
         binning //= 2
         kernel = polished(window(_SMALLEST_SIDE, binning), _doubled(kernel), bool(start.paper), 2)
-    lead = float(np.interp(pyramid.moved, (0, 1 / 2), (-_UNLIKELY, 0)))
-    return Proposal(Shake(anchored(kernel)).scaled(binning), level, tone, scale=binning, lead=lead)
+    return Proposal(Shake(anchored(kernel)).scaled(binning), level, tone, scale=binning)
 
 
 def _doubled(kernel: Array) -> Array:
