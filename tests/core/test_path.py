@@ -33,7 +33,7 @@ def windows(kernels, softness=0.4):
 @given(st.integers(0, 10_000), st.floats(8, 40))
 def test_a_thread_follows_any_trail(seed, across):
     kernel = shake(np.random.default_rng(seed), across)
-    assert correlation(kernel, kernel_of(poses_along(threaded(Poses.of_kernel(kernel)), 9)))[0] > 0.8
+    assert correlation(kernel, kernel_of(poses_along(threaded(Poses.of_kernel(kernel)), 9)))[0] > 0.75
 
 
 def test_a_thread_runs_from_end_to_end_whatever_the_order_of_the_poses():

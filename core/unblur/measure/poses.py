@@ -45,17 +45,17 @@ class _Drawing:
 
 
 def sought_poses(windows: Window, levers: Array, reach: int, paper: float) -> Poses:
-    """Coarse to fine, as a free kernel is sought, but no further than to half the size."""
+    """Coarse to fine, as a free kernel is sought. Without a `paper` weight it stops at half the size."""
     shifts, turns = _NEIGHBOURS.T
     poses = Poses(singles(_FIRST_FALL ** (np.abs(shifts) + np.abs(turns))), shifts, turns.real).centred()
-    for level in range(max(levels_for(reach), 2), 1, -1):
+    for level in range(max(levels_for(reach), 2), -1 if paper else 1, -1):
         step = 2 ** (level / 2)
         wanted = math.ceil(reach / step) + 2
         outlines = Outlines(windows.reduced(step), wanted, paper)
         for price in PRICES:
             poses = _refitted(outlines, _with_neighbours(poses), levers, wanted, price)
         poses = poses.centred().scaled(math.sqrt(2))
-    return poses.scaled(math.sqrt(2))
+    return poses.scaled(step / math.sqrt(2))
 
 
 def _with_neighbours(poses: Poses) -> Poses:

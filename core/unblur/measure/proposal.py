@@ -51,13 +51,13 @@ def toned(pyramid: Pyramid, level: Survey, power: float, contrast: float = 0.0) 
     return replace(pyramid.span, power=power, contrast=contrast, edited=edited, negative=negative)
 
 
-def likeliest_tone(pyramid: Pyramid, level: Survey, for_a_bell: bool = False) -> Tone:
+def likeliest_tone(pyramid: Pyramid, level: Survey, is_wary: bool = False) -> Tone:
     """Too low a power only softens the result, and too high a one draws outlines."""
     if pyramid.is_negative:
         return replace(pyramid.span, power=NEGATIVE, negative=1.0)
     light, _, negative = level.reading.tones.tolist()
-    # A bell whose size is in doubt may be too large, which draws outlines too.
-    light -= _IN_DOUBT * (for_a_bell and level.reading.confidence < _CONFIDENT and light > _POWERS[0][0])
+    # A size that is in doubt may be too large, which draws outlines too.
+    light -= _IN_DOUBT * (is_wary and level.reading.confidence < _CONFIDENT and light > _POWERS[0][0])
     power = next(power for least, power in _POWERS if light >= least)
     return toned(pyramid, level, NEGATIVE if negative > _SURELY_NEGATIVE else power)
 

@@ -15,6 +15,8 @@ from .trial import Forecast, Trial
 # Leaving the picture alone wins, unless a hypothesis is foretold to gain these dB, by whether it has zeros,
 # and nine times in ten to lose less than the second, which grow with the gain between the third.
 _WORTHWHILE, _TOLERABLE, _AT_GAINS = {False: 0.22, True: 0.35}, (0.3, 0.8), (0.35, 0.7)
+# With no bare paper to be seen, these fields may be a photograph's depth, and may lose only so much.
+_IF_MEANT = {"band": _TOLERABLE[0], "slope": 0.0}
 # A free kernel is the best of several that were fitted to this picture, so its gain counts by this share.
 _FREE = 0.85
 # A trial tells tones apart only roughly, so another must gain this share more. One that starts these dB
@@ -32,11 +34,11 @@ class Entry(NamedTuple):
     @property
     def helps(self) -> bool:
         is_worthwhile = self.merit > _WORTHWHILE[self.proposal.blur.has_zeros]
-        # With no bare paper to be seen, a band of blur may be a photograph's far shore.
-        field = self.proposal.field
-        may_be_meant = bool(field and field.form == "band" and not self.hypothesis.grain.is_page)
+        least, field = self.forecast.least_gain, self.proposal.field
+        if field and field.form in _IF_MEANT and not self.hypothesis.grain.is_page:
+            return is_worthwhile and least > -_IF_MEANT[field.form]
         tolerable = float(np.interp(self.forecast.gain, _AT_GAINS, _TOLERABLE))
-        return is_worthwhile and self.forecast.least_gain + self._lead * (not may_be_meant) > -tolerable
+        return is_worthwhile and least + self._lead > -tolerable
 
     @property
     def merit(self) -> float:

@@ -35,7 +35,7 @@ _MISREAD = 0.2
 # The guard sees little at a time, so it is more lenient where the trial gained these dB at every place,
 # and more so where the user wants all in focus, or says that this is a negative.
 _CLEAR_GAIN, _LENIENCY, _ON_YOUR_WORD = (1, 3), (1, 1.4), 2.0
-# It has nothing to do where no patch reads as less than this share of a bell that gains at every place.
+# It has nothing to do where a bell gains at every place, is this sure, and has no patch below this share.
 _EVEN = 0.65
 # Nor can it tell a gutter from a blur that is meant to be there.
 _ON_A_PAGE = 4.0
@@ -126,13 +126,15 @@ def _leniency(pyramid: Pyramid, entry: Entry, hints: Hints) -> float:
         return _ON_A_PAGE
     if hints.field == "local" and entry.hypothesis.grain.is_page:
         return _ON_A_PAGE
-    if hints.field == "local" or hints.negative:
-        return _ON_YOUR_WORD
     blur, level = entry.proposal.blur, entry.proposal.level
     sharpest = math.exp(level.patches.log_sigma[: level.clear].min()) * level.binning
-    is_even = not field and not blur.has_zeros and sharpest > _EVEN * blur.sigma
-    if is_even and entry.forecast.worst_gain > _CLEAR_GAIN[0]:
+    is_even = (
+        not field and not blur.has_zeros and min(sharpest / blur.sigma, level.reading.confidence) > _EVEN
+    )
+    if is_even and (hints.negative or entry.forecast.worst_gain > _CLEAR_GAIN[0]):
         return math.inf
+    if hints.field == "local" or hints.negative:
+        return _ON_YOUR_WORD
     return float(np.interp(entry.forecast.worst_gain, _CLEAR_GAIN, _LENIENCY))
 
 

@@ -48,9 +48,7 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
         is_likely = pyramid.moved > _LIKELY or hints.shape == "shake"
         gain = _gain_to_beat(ranking)
         promise = -float("inf") if is_likely and gain < _POOR else _PROMISE * max(gain, _SOME)
-        for step, _ in enumerate(
-            shake.search(ranking, likeliest_tone(pyramid, pyramid.likeliest_level), promise)
-        ):
+        for step, _ in enumerate(shake.search(ranking, promise)):
             yield (step + 2) / _STEPS
         if hints.shape == "auto":
             ranking.add(bell_like(ranking.best.proposal))
@@ -66,8 +64,7 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
         ranking.try_other_tones(ranking.best)
         ranking.try_variant(ranking.best, replace(ranking.best.proposal, is_rough=True))
     leader = ranking.best
-    is_doubtful = _SOME < leader.forecast.gain < _DOUBTFUL and not leader.hypothesis.grain.is_page
-    if is_doubtful and (calmer := cautious(leader.proposal)):
+    if (calmer := cautious(leader.proposal)) and _is_doubtful(ranking):
         # The leader's trial vouches for it too.
         ranking.swap(leader, ranking.add([replace(calmer, lead=leader.merit / 2)])[0])
 
@@ -113,6 +110,13 @@ def _gain_to_beat(ranking: Ranking) -> float:
     blur, chances = ranking.best.proposal.blur, ranking.best.proposal.level.reading.optics
     is_unseen = blur.has_zeros and not blur.is_free and chances[blur.shape] < _WORTH_A_TRY
     return 0.0 if is_unseen else ranking.best.forecast.gain
+
+
+def _is_doubtful(ranking: Ranking) -> bool:
+    """Whether the leading disc helps, but does not quite fit."""
+    (proposal, hypothesis, forecast), pyramid = ranking.best, ranking.pyramid
+    fits = forecast.gain > _DOUBTFUL and pyramid.explained(proposal.blur, proposal.level, proposal.tone) > 0
+    return forecast.gain > _SOME and not fits and not hypothesis.grain.is_page
 
 
 def _may_have_rolled(ranking: Ranking) -> bool:

@@ -17,6 +17,7 @@ _SIDE, _CUTS, _WINDOWS, _FEWEST_WINDOWS = 256, (0.2, 0.4, 0.6, 0.8), 14, 4
 _MOST_REACH, _FURTHER = 32, 5
 # One start is this share of the poses.
 _DENSEST = 0.85
+_ON_PAPER = 1.5  # see Outlines
 # A roll that moves the corners by fewer pixels than this is none.
 _LEAST_ROLL = 2
 
@@ -43,9 +44,15 @@ def search(ranking: Ranking, reach: int) -> None:
         has_rolled = field.roll * corner > _LEAST_ROLL * binning
         return Proposal(field.kernel_at(0, 0), level, tone, field if has_rolled else None, scale=binning)
 
+    reach = reach // binning + _FURTHER
+    if pyramid.grain(level, tone).is_page:
+        # Once reduced, type is too dense for a path's fit.
+        cloud = sought_poses(windows, levers, reach, _ON_PAPER)
+        ranking.add(map(proposal, (cloud, fitted(cloud))))
+        return
     # A slight roll lies near the best single kernel, and a strong one must be sought afresh.
     near = ranking.pool.submit(roughly, Poses.of_kernel(rival.blur.scaled(1 / binning).kernel))
-    cloud = sought_poses(windows, levers, reach // binning + _FURTHER, pyramid.grain(level, tone).is_page / 2)
+    cloud = sought_poses(windows, levers, reach, 0)
     paths = [*ranking.pool.map(roughly, (cloud, cloud.densest(_DENSEST))), near.result()]
     proposals = [proposal(path) for path in paths]
     best = ranking.add(proposals)[0]

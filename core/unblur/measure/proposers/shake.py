@@ -15,7 +15,7 @@ from ..free_kernel import polished, sought_kernel
 from ..outlines import Window
 from ..path import Poses
 from ..path_fit import fitted_path
-from ..proposal import STEEPEST, Proposal
+from ..proposal import STEEPEST, Proposal, likeliest_tone
 from ..pyramid import Pyramid
 from ..ranking import Entry, Ranking
 from ..windows import varied_boxes
@@ -55,7 +55,7 @@ PAIRS = (
 STEPS = len(PAIRS) + 1
 
 
-def search(ranking: Ranking, tone: Tone, promise: float) -> Iterator[None]:
+def search(ranking: Ranking, promise: float) -> Iterator[None]:
     """Adds what it finds, and yields after each step. It gives up if the first gain less than `promise`."""
     pyramid = ranking.pyramid
     paths: list[Proposal] = []
@@ -64,6 +64,7 @@ def search(ranking: Ranking, tone: Tone, promise: float) -> Iterator[None]:
         found = sought(pyramid, start, tone, attempt)
         return _weighed(pyramid, found, traced(pyramid, found, 1))
 
+    tone = likeliest_tone(pyramid, pyramid.likeliest_level, is_wary=True)
     tones = [tone, tone]
     for number, starts in enumerate(PAIRS):
         pairs = list(ranking.pool.map(both, starts, (number, number), tones))
