@@ -17,8 +17,8 @@ _BETWEEN = 0.7
 STEEPEST = 4.5  # of cameras' curves
 # The tones in which a blur may have taken place, as a power and a contrast. Each is like the next.
 TONES = (LIGHT, STEEPEST), (LIGHT, 2.6), (LIGHT, 0.0), (_BETWEEN, 0.0), (EDITED, 0.0), (NEGATIVE, 0.0)
-# Each starts these dB behind, and explaining e times more of the zeros counts for the last.
-_HANDICAPS, _FOR_ZEROS = (1.0, 0.25, 0, 0.5, 0, 1.0), 12
+# Each starts these dB behind. A factor of e counts for the others: in the zeros, and in the estimator's odds.
+_HANDICAPS, _FOR_ZEROS, _FOR_THE_READING = (1.0, 0.25, 0, 0.5, 0, 1.0), 12, 0.4
 # The model error of a kernel that explains this little or this much of the zeros, by whether it is free.
 _EXPLAINED, _ERRORS = (0.05, 0.5), {False: (0.09, 0.04), True: (0.12, 0.08)}
 # That of a kernel which fits only roughly, as where it varies over the picture.
@@ -80,7 +80,14 @@ def other_tones(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:
 def evidence_of_tone(pyramid: Pyramid, proposal: Proposal) -> float:
     """In dB, for a blur with zeros. A wrong tone curve fills those in."""
     handicap = _HANDICAPS[TONES.index((proposal.tone.power, proposal.tone.contrast))]
-    return -_FOR_ZEROS * math.log1p(-_zeros_explained(pyramid, proposal)) - handicap
+    handicap += _FOR_THE_READING * _odds(proposal.level.reading.tones[0]) * (proposal.tone.power < LIGHT)
+    # A kernel that explains no zeros says nothing of the tone.
+    return -_FOR_ZEROS * math.log1p(-max(_zeros_explained(pyramid, proposal), _EXPLAINED[0])) - handicap
+
+
+def explains_no_zeros(hypothesis: Hypothesis) -> bool:
+    """Whether this is a free kernel for which the spectrum does not speak."""
+    return bool(hypothesis.blur and hypothesis.blur.is_free and hypothesis.model_error >= _ERRORS[True][0])
 
 
 def completed(pyramid: Pyramid, proposal: Proposal, local: str | None = None) -> Hypothesis:

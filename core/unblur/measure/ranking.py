@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..hypothesis import Hypothesis
-from .proposal import Proposal, completed, evidence_of_tone, other_tones
+from .proposal import Proposal, completed, evidence_of_tone, explains_no_zeros, other_tones
 from .pyramid import Pyramid
 from .trial import Forecast, Trial
 
@@ -38,7 +38,7 @@ class Entry(NamedTuple):
         if field and field.form in _IF_MEANT and not self.hypothesis.grain.is_page:
             return is_worthwhile and least > -_IF_MEANT[field.form]
         tolerable = float(np.interp(self.forecast.gain, _AT_GAINS, _TOLERABLE))
-        return is_worthwhile and least + self._lead > -tolerable
+        return is_worthwhile and least + self._lead > -tolerable * (not explains_no_zeros(self.hypothesis))
 
     @property
     def merit(self) -> float:

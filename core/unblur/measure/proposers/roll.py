@@ -9,7 +9,7 @@ from ...psf.roll import RollField
 from ..path import Poses
 from ..path_fit import fitted_path
 from ..poses import sought_poses
-from ..proposal import Proposal
+from ..proposal import Proposal, explains_no_zeros, likeliest_tone
 from ..ranking import Ranking
 
 _SIDE, _CUTS, _WINDOWS, _FEWEST_WINDOWS = 256, (0.2, 0.4, 0.6, 0.8), 14, 4
@@ -26,6 +26,7 @@ def search(ranking: Ranking, reach: int) -> None:
     """Adds what it finds. `reach` is that of a usual kernel in the picture."""
     pyramid, rival = ranking.pyramid, ranking.best.proposal
     (_, _, width, height), tone, level = pyramid.picture.box, rival.tone, pyramid.likeliest_level
+    tone = likeliest_tone(pyramid, level) if explains_no_zeros(ranking.best.hypothesis) else tone
     binning = max(pyramid.oversampling, 1 << (reach // _MOST_REACH).bit_length())
     boxes = pyramid.overview.spread_boxes(_SIDE * binning, _CUTS)[0][:_WINDOWS]
     if pyramid.shortest_side < 5 * _SIDE * binning // 2 or len(boxes) < _FEWEST_WINDOWS:

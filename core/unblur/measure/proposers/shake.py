@@ -64,7 +64,7 @@ def search(ranking: Ranking, promise: float) -> Iterator[None]:
         found = sought(pyramid, start, tone, attempt)
         return _weighed(pyramid, found, traced(pyramid, found, 1))
 
-    tone = likeliest_tone(pyramid, pyramid.likeliest_level, is_wary=True)
+    tone = likeliest_tone(pyramid, pyramid.likeliest_level)
     tones = [tone, tone]
     for number, starts in enumerate(PAIRS):
         pairs = list(ranking.pool.map(both, starts, (number, number), tones))
@@ -79,8 +79,10 @@ def search(ranking: Ranking, promise: float) -> Iterator[None]:
         if sum(correlation(best.blur.kernel, path.blur.kernel)[0] > _ALIKE for path in paths) > 1:
             break
         tones = [best.tone, best.tone]
-        if number and best.tone.power == LIGHT:
-            # In a wrong tone a search may fail, and its kernel then says nothing of the right one.
+        # In a wrong tone a search may fail, and its kernel then says nothing of the right one.
+        if not number and best.tone == tone:
+            tones = [likeliest_tone(pyramid, pyramid.likeliest_level, is_wary=True)] * 2
+        elif number and best.tone.power == LIGHT:
             tones = [replace(tone, power=EDITED), replace(tone, power=LIGHT, contrast=STEEPEST)]
     free, path = ranking.pool.map(lambda refit: refit(pyramid, best), (refined, traced))
     ranking.add(_weighed(pyramid, free, path))
