@@ -31,7 +31,7 @@ _POLISH = {False: _Style(0, 0.002, 0.04), True: _Style(0.8, 0.003, 0.05)}
 def sought_kernel(window: Window, reach: int, paper: float, guess: Array | None = None) -> Array:
     """A kernel of about this reach at most. Dense type needs a `paper` weight."""
     style = _SEARCH[bool(paper)]._replace(paper=paper)
-    levels = levels_for(reach)
+    levels = max(math.ceil(2 * math.log2(reach / 4)), 0)
     kernel = np.outer([1, 2, 1], [1, 2, 1]) / 16
     if guess is not None:
         # Reduced further, rows of type would merge and be taken for the kernel.
@@ -46,11 +46,6 @@ def sought_kernel(window: Window, reach: int, paper: float, guess: Array | None 
         for price in PRICES:
             kernel = _refitted(outlines, kernel, price, wanted, style)
     return kernel
-
-
-def levels_for(reach: int) -> int:
-    """How many times to reduce by √2, so that a kernel of this reach is a few pixels wide."""
-    return max(math.ceil(2 * math.log2(reach / 4)), 0)
 
 
 def polished(window: Window, kernel: Array, on_paper: bool, rounds: int) -> Array:

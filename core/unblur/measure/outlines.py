@@ -33,6 +33,9 @@ class Window(NamedTuple):
         """At a lower one noise would pass for edges."""
         return min((_NOISE_PRICE * _DEVIATION * float(np.median(self.noise))) ** 2, _MOST_PRICE)
 
+    def of(self, numbers: list[int]) -> "Window":
+        return Window(*(part[numbers] for part in self))
+
     def padded(self, margin: int) -> tuple[Array, Array]:
         """The planes at unit deviation, each side fading into the opposite one, and where they are known."""
         lengths = self.planes.shape[1:]

@@ -28,10 +28,10 @@ class Poses(NamedTuple):
     turns: Array
 
     @classmethod
-    def of_kernel(cls, kernel: Array) -> "Poses":
+    def of_kernel(cls, kernel: Array, faint: float = _FAINT) -> "Poses":
         around = softened(kernel, _SMOOTHING)
         rim = (len(around) - len(kernel)) // 2
-        rows, columns = np.nonzero(kernel.clip(0) * (around[rim:-rim, rim:-rim] >= _FAINT * around.max()))
+        rows, columns = np.nonzero(kernel.clip(0) * (around[rim:-rim, rim:-rim] >= faint * around.max()))
         return cls(kernel[rows, columns], columns + 1j * rows, np.zeros(len(rows))).centred()
 
     def centred(self) -> "Poses":
@@ -40,13 +40,6 @@ class Poses(NamedTuple):
 
     def scaled(self, factor: float) -> "Poses":
         return Poses(self.exposure, self.shifts * factor, self.turns * factor)
-
-    def densest(self, share: float) -> "Poses":
-        """Those that hold this share of the exposure, without the stragglers."""
-        density = np.exp(-_squared_distances(self.points, self.points) / (2 * _APART**2)) @ self.exposure
-        order = np.argsort(-density, kind="stable")
-        kept = order[: np.searchsorted(np.cumsum(self.exposure[order]), share) + 1]
-        return Poses(*(part[kept] for part in self)).centred()
 
     @property
     def points(self) -> Array:

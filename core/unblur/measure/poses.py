@@ -1,6 +1,5 @@
-"""Seek one cloud of the camera's poses that explains several windows (Whyte and others 2010)."""
+"""Fit one cloud of the camera's poses to several windows (Whyte and others 2010; Hirsch and others 2011)."""
 
-import math
 from collections.abc import Callable
 from itertools import product
 
@@ -8,13 +7,21 @@ import numpy as np
 
 from ..arrays import Array, singles
 from ..fourier import backward, forward
-from .free_kernel import PRICES, levels_for
+from .free_kernel import PRICES
 from .outlines import Outlines, Window, non_negative, normal_equations
 from .path import Poses
 
+# A kernel's faint parts do not count towards its path, and paths are compared once smoothed with this σ.
+_FAINT, _SMOOTHING = 0.12, 0.8
+# A path is drawn from so many poses. A window that does not show a pose counts as if it showed this much.
+_CANDIDATES, _UNSEEN = 3000, 0.015
+# A kernel counts by these powers of its likeness to the path, and of its area: a search may shrink it.
+_LIKENESS, _AREA = 4, 1.5
+_POSE_PRICE = 0.05
+# A kernel's middle is known only to about a pixel, so each round it may move by one of these.
+_NUDGES, _ROUNDS = np.array([0, *np.outer([1 / 2, 1], [1, -1, 1j, -1j]).ravel()]), 4
 # Each pose may give way to its neighbours: these shifts, and these turns.
 _NEIGHBOURS = np.array(list(product((0, 1, -1, 1j, -1j), (0, 1, -1))))
-_FIRST_FALL = 0.4  # from the middle pose to each of those
 _RIDGE, _HAZE, _MOST_POSES = 0.002, 0.02, 400
 
 
@@ -44,36 +51,89 @@ class _Drawing:
         return np.asarray(np.einsum("knp,knp->p", planes.ravel()[self._pixels], self._parts))
 
 
-def sought_poses(windows: Window, levers: Array, reach: int, paper: float) -> Poses:
-    """Coarse to fine, as a free kernel is sought. Without a `paper` weight it stops at half the size."""
-    shifts, turns = _NEIGHBOURS.T
-    poses = Poses(singles(_FIRST_FALL ** (np.abs(shifts) + np.abs(turns))), shifts, turns.real).centred()
-    for level in range(max(levels_for(reach), 2), -1 if paper else 1, -1):
-        step = 2 ** (level / 2)
-        wanted = math.ceil(reach / step) + 2
-        outlines = Outlines(windows.reduced(step), wanted, paper)
-        for price in PRICES:
-            poses = _refitted(outlines, _with_neighbours(poses), levers, wanted, price)
-        poses = poses.centred().scaled(math.sqrt(2))
-    return poses.scaled(step / math.sqrt(2))
+def poses_through(kernels: list[Array], levers: Array) -> Poses:
+    """The poses that are most like these kernels, of which some may be wrong."""
+    paths = [Poses.of_kernel(kernel, _FAINT) for kernel in kernels]
+    reach = int(max(np.abs([path.shifts.real, path.shifts.imag]).max() for path in paths)) + 3
+    offsets = np.arange(-reach, reach + 1)
+    bell = singles(np.exp(-(((offsets[:, None] - offsets) / _SMOOTHING) ** 2) / 2))
+
+    def moved(by: Array) -> Array:
+        drawings = (_Drawing(path.shifts[None] + move, reach) for path, move in zip(paths, by, strict=True))
+        drawn = [drawing.kernels(path.exposure) for drawing, path in zip(drawings, paths, strict=True)]
+        return np.asarray(bell @ np.concatenate(drawn) @ bell)
+
+    moves, trust = np.zeros(len(paths), complex), np.ones(len(paths), np.float32)
+    for _ in range(_ROUNDS):
+        wanted = moved(moves)
+        path = _likeliest_poses(wanted, trust, levers)
+        drawing = _Drawing(path.seen_from(levers), reach)
+        weights = (trust / np.square(wanted).sum((1, 2)) ** _AREA)[:, None, None]
+        path = path._replace(exposure=_matched(drawing, bell, wanted, weights, path.exposure))
+        found = _unit(bell @ drawing.kernels(path.exposure) @ bell)
+        likeness = np.array([(found * _unit(moved(moves + nudge))).sum((1, 2)) for nudge in _NUDGES])
+        moves, trust = moves + _NUDGES[likeness.argmax(0)], likeness.max(0) ** _LIKENESS
+    return _without_haze(path).centred()
 
 
-def _with_neighbours(poses: Poses) -> Poses:
-    """On a grid of whole pixels."""
-    shifts, turns = (
-        np.round(own[:, None] + near) for own, near in zip(poses[1:], _NEIGHBOURS.T, strict=True)
+def _likeliest_poses(kernels: Array, trust: Array, levers: Array) -> Poses:
+    """Of all on a grid of whole pixels, those that most of the kernels show."""
+    reach = kernels.shape[1] // 2
+    offsets = np.arange(-reach, reach + 1)
+    shown = np.zeros((len(offsets),) * 3, np.float32)
+    for kernel, weight, lever in zip(kernels, trust, levers, strict=True):
+        rows, columns = (
+            np.rint(reach + offsets + part * offsets[:, None]).astype(int).clip(0, 2 * reach)
+            for part in (lever.imag, lever.real)
+        )
+        shown += (weight * np.log(kernel + _UNSEEN))[rows[:, :, None], columns[:, None]]
+    best = np.argsort(-shown, None, kind="stable")[:_CANDIDATES]
+    turns, down, across = (offsets[part] for part in np.unravel_index(best, shown.shape))
+    likelihood = np.exp((shown.flat[best] - shown.max()) / trust.sum())
+    return Poses(singles(likelihood), across + 1j * down, turns.astype(float))
+
+
+def _matched(drawing: _Drawing, bell: Array, wanted: Array, weights: Array, likelihood: Array) -> Array:
+    """The shares whose kernels, smoothed by `bell`, come closest to those that are wanted."""
+
+    def gathered(planes: Array) -> Array:
+        return drawing.gathered(bell @ (weights * planes) @ bell)
+
+    target = gathered(wanted)
+    # An unlikely pose has a price. Or it would serve one window, and spread a haze over the others.
+    target -= _POSE_PRICE * target.max() * (1 - likelihood)
+    return _least_squares(
+        lambda shares: gathered(bell @ drawing.kernels(shares) @ bell), target, 0 * target, 80
     )
-    grid, numbers = np.unique(
+
+
+def _unit(planes: Array) -> Array:
+    return np.asarray(planes / (np.linalg.norm(planes, axis=(1, 2), keepdims=True) + 1e-12))
+
+
+def polished_poses(windows: Window, path: Poses, levers: Array, paper: float) -> Poses:
+    """Fitted to the windows themselves, as a free kernel is."""
+    reach = int(np.abs(path.seen_from(levers)).max()) + 4
+    outlines = Outlines(windows, reach, paper)
+    for price in PRICES:
+        path = _refitted(outlines, _with_neighbours(path), levers, reach, price)
+    return path.centred()
+
+
+def _with_neighbours(path: Poses) -> Poses:
+    """On a grid of whole pixels."""
+    shifts, turns = (np.round(own[:, None] + near) for own, near in zip(path[1:], _NEIGHBOURS.T, strict=True))
+    poses, numbers = np.unique(
         np.stack([shifts.real, shifts.imag, turns.real], 2).reshape(-1, 3), axis=0, return_inverse=True
     )
-    exposure = np.bincount(numbers.reshape(len(shifts), -1)[:, 0], poses.exposure, len(grid))
-    return Poses(singles(exposure), grid[:, 0] + 1j * grid[:, 1], grid[:, 2])
+    exposure = np.bincount(numbers.reshape(len(shifts), -1)[:, 0], path.exposure, len(poses))
+    return Poses(singles(exposure), poses[:, 0] + 1j * poses[:, 1], poses[:, 2])
 
 
-def _refitted(outlines: Outlines, poses: Poses, levers: Array, reach: int, price: float) -> Poses:
+def _refitted(outlines: Outlines, path: Poses, levers: Array, reach: int, price: float) -> Poses:
     """The shares of the exposure, nowhere negative, that best explain all windows."""
-    drawing = _Drawing(poses.seen_from(levers), reach)
-    own, crossed = outlines.correlations(drawing.kernels(poses.exposure), price, together=False)
+    drawing = _Drawing(path.seen_from(levers), reach)
+    own, crossed = outlines.correlations(drawing.kernels(path.exposure), price, together=False)
     # Each window counts by its edges, but none for much more than the usual one.
     weights = 1 / (own[:, :1, :1] + np.median(own[:, 0, 0]) + np.float32(1e-12))
     power, wanted = normal_equations(own * weights, crossed * weights, reach)
@@ -86,8 +146,8 @@ def _refitted(outlines: Outlines, poses: Poses, levers: Array, reach: int, price
         padded[within] = drawing.kernels(shares)
         return drawing.gathered(backward(forward(padded) * (power + _RIDGE), padded.shape)[within])
 
-    found = _least_squares(curved, drawing.gathered(singles(wanted)), poses.exposure, 30)
-    return _without_haze(poses._replace(exposure=found)) if found.any() else poses
+    found = _least_squares(curved, drawing.gathered(singles(wanted)), path.exposure, 30)
+    return _without_haze(path._replace(exposure=found)) if found.any() else path
 
 
 def _least_squares(curved: Callable[[Array], Array], target: Array, start: Array, steps: int) -> Array:
@@ -98,8 +158,8 @@ def _least_squares(curved: Callable[[Array], Array], target: Array, start: Array
     return non_negative(curved, target, start, float(1 / (np.linalg.norm(probe) + 1e-12)), steps)
 
 
-def _without_haze(poses: Poses) -> Poses:
-    shares = poses.exposure
+def _without_haze(path: Poses) -> Poses:
+    shares = path.exposure
     count = min(np.count_nonzero(shares > _HAZE * shares.max()), _MOST_POSES)
     kept = np.argsort(-shares, kind="stable")[:count]
-    return Poses(shares[kept] / shares[kept].sum(), poses.shifts[kept], poses.turns[kept])
+    return Poses(shares[kept] / shares[kept].sum(), path.shifts[kept], path.turns[kept])

@@ -37,8 +37,11 @@ class Entry(NamedTuple):
         least, field = self.forecast.least_gain, self.proposal.field
         if field and field.form in _IF_MEANT and not self.hypothesis.grain.is_page:
             return is_worthwhile and least > -_IF_MEANT[field.form]
+        if explains_no_zeros(self.hypothesis):
+            # Type has detail at every frequency, so a page always shows its kernel's zeros.
+            return is_worthwhile and least + self._lead > 0 and not self.hypothesis.grain.is_page
         tolerable = float(np.interp(self.forecast.gain, _AT_GAINS, _TOLERABLE))
-        return is_worthwhile and least + self._lead > -tolerable * (not explains_no_zeros(self.hypothesis))
+        return is_worthwhile and least + self._lead > -tolerable
 
     @property
     def merit(self) -> float:

@@ -5,19 +5,20 @@ from functools import partial
 
 import numpy as np
 
+from ...arrays import Array
 from ...psf.roll import RollField
+from ..free_kernel import polished, sought_kernel
 from ..path import Poses
 from ..path_fit import fitted_path
-from ..poses import sought_poses
+from ..poses import polished_poses, poses_through
 from ..proposal import Proposal, explains_no_zeros, likeliest_tone
 from ..ranking import Ranking
 
-_SIDE, _CUTS, _WINDOWS, _FEWEST_WINDOWS = 256, (0.2, 0.4, 0.6, 0.8), 14, 4
-# The picture is reduced until a kernel's reach is no more than this. The corners move this much further.
-_MOST_REACH, _FURTHER = 32, 5
-# One start is this share of the poses.
-_DENSEST = 0.85
-_ON_PAPER = 1.5  # see Outlines
+_SIDE, _CUTS, _WINDOWS, _FEWEST_WINDOWS = 256, (0.25, 0.5, 0.75), 12, 4
+# The picture is reduced until a kernel's reach is no more than this.
+_MOST_REACH = 32
+# A kernel that covers more pixels than this many times its reach was fitted to noise.
+_THICKEST = 7
 # A roll that moves the corners by fewer pixels than this is none.
 _LEAST_ROLL = 2
 
@@ -45,16 +46,21 @@ def search(ranking: Ranking, reach: int) -> None:
         has_rolled = field.roll * corner > _LEAST_ROLL * binning
         return Proposal(field.kernel_at(0, 0), level, tone, field if has_rolled else None, scale=binning)
 
-    reach = reach // binning + _FURTHER
-    if pyramid.grain(level, tone).is_page:
-        # Once reduced, type is too dense for a path's fit.
-        cloud = sought_poses(windows, levers, reach, _ON_PAPER)
-        ranking.add(map(proposal, (cloud, fitted(cloud))))
+    paper = pyramid.grain(level, tone).is_page / 2
+
+    def local_kernel(number: int) -> Array:
+        window = windows.of([number])
+        return polished(window, sought_kernel(window, reach // binning, paper), bool(paper), 2)
+
+    kernels = list(ranking.pool.map(local_kernel, range(len(boxes))))
+    thin = [n for n, kernel in enumerate(kernels) if np.square(kernel).sum() * _THICKEST * reach > binning]
+    clouds = [poses_through([kernels[n] for n in thin], levers[thin])] if len(thin) >= _FEWEST_WINDOWS else []
+    if paper:
+        # Type is too dense for a path's fit, which would shrink.
+        ranking.add(proposal(polished_poses(windows.of(thin), one, levers[thin], paper)) for one in clouds)
         return
-    # A slight roll lies near the best single kernel, and a strong one must be sought afresh.
-    near = ranking.pool.submit(roughly, Poses.of_kernel(rival.blur.scaled(1 / binning).kernel))
-    cloud = sought_poses(windows, levers, reach, 0)
-    paths = [*ranking.pool.map(roughly, (cloud, cloud.densest(_DENSEST))), near.result()]
+    # A slight roll lies near the best single kernel.
+    paths = list(ranking.pool.map(roughly, (*clouds, Poses.of_kernel(rival.blur.scaled(1 / binning).kernel))))
     proposals = [proposal(path) for path in paths]
     best = ranking.add(proposals)[0]
     ranking.add([proposal(fitted(paths[proposals.index(best.proposal)]))])

@@ -65,7 +65,7 @@ def search(ranking: Ranking, promise: float) -> Iterator[None]:
         return _weighed(pyramid, found, traced(pyramid, found, 1))
 
     tone = likeliest_tone(pyramid, pyramid.likeliest_level)
-    tones = [tone, tone]
+    tones = [tone, likeliest_tone(pyramid, pyramid.likeliest_level, is_wary=True)]
     for number, starts in enumerate(PAIRS):
         pairs = list(ranking.pool.map(both, starts, (number, number), tones))
         leaders = [ranking.add(pair)[0] for pair in pairs]
@@ -80,9 +80,7 @@ def search(ranking: Ranking, promise: float) -> Iterator[None]:
             break
         tones = [best.tone, best.tone]
         # In a wrong tone a search may fail, and its kernel then says nothing of the right one.
-        if not number and best.tone == tone:
-            tones = [likeliest_tone(pyramid, pyramid.likeliest_level, is_wary=True)] * 2
-        elif number and best.tone.power == LIGHT:
+        if number and best.tone.power == LIGHT:
             tones = [replace(tone, power=EDITED), replace(tone, power=LIGHT, contrast=STEEPEST)]
     free, path = ranking.pool.map(lambda refit: refit(pyramid, best), (refined, traced))
     ranking.add(_weighed(pyramid, free, path))
