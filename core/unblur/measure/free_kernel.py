@@ -12,7 +12,7 @@ from .outlines import Outlines, Window, non_negative, normal_equations
 
 _GUESSED_LEVELS = 2
 # The price of a slope falls from round to round. From a lower start the kernel shrinks to a point.
-PRICES = np.geomspace(2e-2, 1e-3, 6).tolist()
+_PRICES = np.geomspace(2e-2, 1e-3, 6).tolist()
 _POLISHING_PRICE = 4e-4
 # The peak of a usual path, times its kernel's side. A hand that rests has a far higher one, and a faint tail.
 _USUAL_PEAK = 1.2
@@ -43,7 +43,7 @@ def sought_kernel(window: Window, reach: int, paper: float, guess: Array | None 
             kernel = rescaled(kernel, math.sqrt(2), math.ceil(len(kernel) // 2 * math.sqrt(2)) + 1)
         wanted = math.ceil(reach / step)
         outlines = Outlines(window.reduced(step), wanted, style.paper)
-        for price in PRICES:
+        for price in _PRICES:
             kernel = _refitted(outlines, kernel, price, wanted, style)
     return kernel
 
@@ -59,7 +59,7 @@ def polished(window: Window, kernel: Array, on_paper: bool, rounds: int) -> Arra
 
 def _refitted(outlines: Outlines, kernel: Array, price: float, reach: int, style: _Style) -> Array:
     """The kernel, nowhere negative, that best turns the outlines' slopes into the blurred ones."""
-    own, crossed = outlines.correlations(kernel, price, together=True)
+    own, crossed = outlines.correlations(kernel, price)
     if own[0, 0] <= 0:
         return kernel
     power, wanted = normal_equations(own / own[0, 0], crossed / own[0, 0], reach)

@@ -84,9 +84,9 @@ class Outlines:
         self.blurred = np.where(self._known, self._given, backward(spectrum * blur, shape))
         return slopes
 
-    def correlations(self, kernel: Array, price: float, *, together: bool) -> tuple[Array, Array]:
-        """Of such a picture's slopes with themselves and with the blurred ones, by plane or `together`."""
-        sharp, axes = forward(self.sharpen(kernel, price)), (0, 1) if together else 0
+    def correlations(self, kernel: Array, price: float) -> tuple[Array, Array]:
+        """Of such a picture's slopes with themselves and with the blurred ones."""
+        sharp, axes = forward(self.sharpen(kernel, price)), (0, 1)
         own, crossed = sharp.real**2 + sharp.imag**2, sharp.conj() * forward(slopes_of(self.blurred))
         return backward(own.sum(axes), self.blurred.shape), backward(crossed.sum(axes), self.blurred.shape)
 

@@ -84,7 +84,7 @@ def _stations(points: Array, weights: Array) -> tuple[Array, Array]:
     density = np.exp(-squares / 2) @ weights
     chosen: list[int] = []
     while density.max() > 0 and len(chosen) < _MOST_STATIONS:
-        chosen.append(density.argmax())
+        chosen.append(int(density.argmax()))
         density[squares[chosen[-1]] < _APART**2] = 0
     stations = points[chosen]
     for _ in range(3):

@@ -1,14 +1,11 @@
-"""Fit one cloud of the camera's poses to several windows (Whyte and others 2010; Hirsch and others 2011)."""
+"""Draw one cloud of the camera's poses through kernels (Whyte and others 2010; Hirsch and others 2011)."""
 
 from collections.abc import Callable
-from itertools import product
 
 import numpy as np
 
 from ..arrays import Array, singles
-from ..fourier import backward, forward
-from .free_kernel import PRICES
-from .outlines import Outlines, Window, non_negative, normal_equations
+from .outlines import non_negative
 from .path import Poses
 
 # A kernel's faint parts do not count towards its path, and paths are compared once smoothed with this σ.
@@ -20,9 +17,7 @@ _LIKENESS, _AREA = 4, 1.5
 _POSE_PRICE = 0.05
 # A kernel's middle is known only to about a pixel, so each round it may move by one of these.
 _NUDGES, _ROUNDS = np.array([0, *np.outer([1 / 2, 1], [1, -1, 1j, -1j]).ravel()]), 4
-# Each pose may give way to its neighbours: these shifts, and these turns.
-_NEIGHBOURS = np.array(list(product((0, 1, -1, 1j, -1j), (0, 1, -1))))
-_RIDGE, _HAZE, _MOST_POSES = 0.002, 0.02, 400
+_HAZE, _MOST_POSES = 0.02, 400
 
 
 class _Drawing:
@@ -109,45 +104,6 @@ def _matched(drawing: _Drawing, bell: Array, wanted: Array, weights: Array, like
 
 def _unit(planes: Array) -> Array:
     return np.asarray(planes / (np.linalg.norm(planes, axis=(1, 2), keepdims=True) + 1e-12))
-
-
-def polished_poses(windows: Window, path: Poses, levers: Array, paper: float) -> Poses:
-    """Fitted to the windows themselves, as a free kernel is."""
-    reach = int(np.abs(path.seen_from(levers)).max()) + 4
-    outlines = Outlines(windows, reach, paper)
-    for price in PRICES:
-        path = _refitted(outlines, _with_neighbours(path), levers, reach, price)
-    return path.centred()
-
-
-def _with_neighbours(path: Poses) -> Poses:
-    """On a grid of whole pixels."""
-    shifts, turns = (np.round(own[:, None] + near) for own, near in zip(path[1:], _NEIGHBOURS.T, strict=True))
-    poses, numbers = np.unique(
-        np.stack([shifts.real, shifts.imag, turns.real], 2).reshape(-1, 3), axis=0, return_inverse=True
-    )
-    exposure = np.bincount(numbers.reshape(len(shifts), -1)[:, 0], path.exposure, len(poses))
-    return Poses(singles(exposure), poses[:, 0] + 1j * poses[:, 1], poses[:, 2])
-
-
-def _refitted(outlines: Outlines, path: Poses, levers: Array, reach: int, price: float) -> Poses:
-    """The shares of the exposure, nowhere negative, that best explain all windows."""
-    drawing = _Drawing(path.seen_from(levers), reach)
-    own, crossed = outlines.correlations(drawing.kernels(path.exposure), price, together=False)
-    # Each window counts by its edges, but none for much more than the usual one.
-    weights = 1 / (own[:, :1, :1] + np.median(own[:, 0, 0]) + np.float32(1e-12))
-    power, wanted = normal_equations(own * weights, crossed * weights, reach)
-    padded, within = (
-        np.zeros((len(levers), *[power.shape[1]] * 2), np.float32),
-        np.s_[:, : drawing.side, : drawing.side],
-    )
-
-    def curved(shares: Array) -> Array:
-        padded[within] = drawing.kernels(shares)
-        return drawing.gathered(backward(forward(padded) * (power + _RIDGE), padded.shape)[within])
-
-    found = _least_squares(curved, drawing.gathered(singles(wanted)), path.exposure, 30)
-    return _without_haze(path._replace(exposure=found)) if found.any() else path
 
 
 def _least_squares(curved: Callable[[Array], Array], target: Array, start: Array, steps: int) -> Array:

@@ -152,7 +152,7 @@ def _is_a_pan(entry: Entry) -> bool:
     blur, level = entry.proposal.blur, entry.proposal.level
     widths = np.exp(level.patches.log_sigma + np.abs(level.patches.stretch))[: level.clear]
     is_straight = blur.widest * _SPARED > blur.narrowest
-    return is_straight and np.count_nonzero(widths < _SPARED * np.median(widths)) > 1
+    return is_straight and int(np.sum(widths < _SPARED * np.median(widths))) > 1
 
 
 def _with(found: Estimate, hypothesis: Hypothesis) -> Estimate:

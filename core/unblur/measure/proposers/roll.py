@@ -10,7 +10,7 @@ from ...psf.roll import RollField
 from ..free_kernel import polished, sought_kernel
 from ..path import Poses
 from ..path_fit import fitted_path
-from ..poses import polished_poses, poses_through
+from ..poses import poses_through
 from ..proposal import Proposal, explains_no_zeros, likeliest_tone
 from ..ranking import Ranking
 
@@ -55,10 +55,6 @@ def search(ranking: Ranking, reach: int) -> None:
     kernels = list(ranking.pool.map(local_kernel, range(len(boxes))))
     thin = [n for n, kernel in enumerate(kernels) if np.square(kernel).sum() * _THICKEST * reach > binning]
     clouds = [poses_through([kernels[n] for n in thin], levers[thin])] if len(thin) >= _FEWEST_WINDOWS else []
-    if paper:
-        # Type is too dense for a path's fit, which would shrink.
-        ranking.add(proposal(polished_poses(windows.of(thin), one, levers[thin], paper)) for one in clouds)
-        return
     # A slight roll lies near the best single kernel.
     paths = list(ranking.pool.map(roughly, (*clouds, Poses.of_kernel(rival.blur.scaled(1 / binning).kernel))))
     proposals = [proposal(path) for path in paths]
