@@ -12,7 +12,7 @@ from ..pixels.tone import to_lightness
 from ..psf.kernels import correlation
 from ..spectrum import mean_power, transform
 from .fringes import read_fringes
-from .proposal import completed
+from .proposal import completed, explains_no_zeros
 from .proposers.gaussian import BELL_LIKE, propose_gaussian
 from .pyramid import Pyramid
 from .ranking import Entry, Ranking
@@ -77,7 +77,7 @@ def verdict(ranking: Ranking, plain: Estimate, hints: Hints) -> Estimate:
         return replace(plain, confidence=confidence, refusal=refusal, rivals=rivals)
     others = _distinct([best, *ranking.entries], _WORTH_A_LOOK * best.forecast.gain)[1:]
     is_close = any(other.helps and other.forecast.gain > _CLOSE * best.forecast.gain for other in others)
-    is_narrow = is_close or best.forecast.least_gain < 0
+    is_narrow = is_close or best.forecast.least_gain < 0 or explains_no_zeros(best.hypothesis)
     rivals = tuple(estimate_of(pyramid, plain, entry, hints) for entry in others[:_RIVALS])
     return replace(estimate_of(pyramid, plain, best, hints), is_narrow_win=is_narrow, rivals=rivals)
 
@@ -177,6 +177,8 @@ def _refusal(ranking: Ranking) -> Refusal:
     pyramid = ranking.pyramid
     finest, level = pyramid.distinct_levels[0], pyramid.likeliest_level
     is_clear = finest is level or not softness(propose_gaussian(pyramid, finest).blur)
+    if any(entry.proposal.blur.is_free and entry.forecast.gain > _TOKEN for entry in ranking.entries):
+        return Refusal.SHAKEN
     if finest.widest < _NEARLY_SHARP and (is_clear or pyramid.moved < _MOVED):
         # A hand that rests leaves sharp detail too, and its tail shows only on a smaller picture.
         is_streaked = max(one.reading.moved for one in pyramid.levels) > _MOVED
