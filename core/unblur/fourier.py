@@ -14,11 +14,12 @@ def frequencies(shape: tuple[int, ...]) -> tuple[Array, Array]:
 
 def forward(planes: Array) -> Array:
     # With the default norm numpy computes in float64, at half the speed.
-    return np.fft.rfft2(planes, norm="ortho")
+    spectrum = np.fft.rfft(planes, norm="ortho")
+    return np.fft.fft(spectrum, axis=-2, norm="ortho", out=spectrum)
 
 
 def backward(spectrum: Array, shape: tuple[int, ...]) -> Array:
-    return np.fft.irfft2(spectrum, shape[-2:], norm="ortho")
+    return np.fft.irfft(np.fft.ifft(spectrum, axis=-2, norm="ortho"), shape[-1], norm="ortho")
 
 
 def whole_plane(half: Array, width: int) -> Array:

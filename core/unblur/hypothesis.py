@@ -29,3 +29,4 @@ class Hypothesis:
     leniency: float = 1.0  # multiplies the guard's shares. If infinite, only too steep an edge is spared
     is_measured: bool = False  # on this very picture, or else it was given
     is_local: bool = False  # a round blur in one zone of a field
+    explained: float = 0.0  # how well its zeros fit the spectrum. See `zeros.Fit`

@@ -4,8 +4,6 @@ from dataclasses import replace
 
 from unblur.arrays import Array
 from unblur.measure.free_kernel import polished, sought_kernel
-from unblur.measure.path import Poses
-from unblur.measure.path_fit import fitted_path
 from unblur.measure.proposal import Proposal
 from unblur.measure.proposers import shake
 from unblur.measure.proposers.disc import propose_disc
@@ -15,7 +13,7 @@ from unblur.measure.pyramid import Pyramid
 from unblur.passes.auto import AutoPasses
 from unblur.passes.reduced import ReducedPasses
 from unblur.pixels.tone import Tone
-from unblur.psf.kernels import anchored, centred, drawn, rescaled
+from unblur.psf.kernels import anchored, centred, rescaled
 from unblur.psf.shake import Shake
 
 from .scenes import Random
@@ -31,7 +29,7 @@ def of_its_shape(random: Random, pyramid: Pyramid, situation: str, true: Array) 
     if situation not in ("shake", "rest"):
         return proposal
     free = nearly_true(random, true, pyramid, proposal)
-    return as_a_path(pyramid, free) if random.random() < 0.6 else free
+    return shake.traced(pyramid, free, 1) if random.random() < 0.6 else free
 
 
 def unguarded(passes: AutoPasses | ReducedPasses[AutoPasses]) -> AutoPasses | ReducedPasses[AutoPasses]:
@@ -45,8 +43,8 @@ def searched(random: Random, pyramid: Pyramid, start: Proposal) -> Proposal:
     reach = int(min(max(2.6 * start.blur.widest + 5, 15) * random.uniform(1, 1.5), pyramid.shortest_side / 5))
     binning = 2 if reach > 22 or pyramid.shortest_side > 500 else 1
     window, paper = pyramid.window(192, binning, start.tone), float(random.choice([0, 0.5, 1.5]))
-    kernel = polished(window, sought_kernel(window, reach // binning, paper), bool(paper), 2)
-    return _at_either_scale(random, pyramid, start, kernel, binning, bool(paper))
+    kernel = polished(window, sought_kernel(window, reach // binning, paper), 2)
+    return _at_either_scale(random, pyramid, start, kernel, binning)
 
 
 def searched_in_full(random: Random, pyramid: Pyramid, tone: Tone) -> Proposal:
@@ -55,35 +53,21 @@ def searched_in_full(random: Random, pyramid: Pyramid, tone: Tone) -> Proposal:
     return shake.refined(pyramid, found) if random.random() < 0.3 else found
 
 
-def as_a_path(pyramid: Pyramid, free: Proposal) -> Proposal:
-    """As `shake.traced`, on a smaller window."""
-    kernel = centred(free.blur.scaled(1 / free.scale).kernel.clip(0))
-    poses = fitted_path(pyramid.window(320, free.scale, free.tone), Poses.of_kernel(kernel)).scaled(
-        free.scale
-    )
-    return replace(free, blur=Shake(anchored(drawn(poses.shifts, poses.exposure))))
-
-
 def nearly_true(random: Random, true: Array, pyramid: Pyramid, start: Proposal) -> Proposal:
     """Where a search that goes well would end."""
     binning = 2 if pyramid.shortest_side > 500 or (len(true) > 45 and random.random() < 0.5) else 1
     kernel = rescaled(true.clip(0), 1 / binning, len(true) // 2 // binning + 1)
-    window, on_paper = (
-        pyramid.window(320, binning, start.tone),
-        pyramid.grain(start.level, start.tone).is_page,
-    )
-    kernel = polished(
-        window, centred(kernel * (kernel > 0.004 * kernel.max())), on_paper, int(random.integers(1, 4))
-    )
-    return _at_either_scale(random, pyramid, start, kernel, binning, on_paper)
+    window = pyramid.window(320, binning, start.tone)
+    kernel = polished(window, centred(kernel * (kernel > 0.004 * kernel.max())), int(random.integers(1, 4)))
+    return _at_either_scale(random, pyramid, start, kernel, binning)
 
 
 def _at_either_scale(
-    random: Random, pyramid: Pyramid, start: Proposal, kernel: Array, binning: int, on_paper: bool
+    random: Random, pyramid: Pyramid, start: Proposal, kernel: Array, binning: int
 ) -> Proposal:
     if binning > 1:
         kernel = centred(rescaled(kernel, binning, len(kernel) + 1))
         if random.random() < (0.6 if pyramid.shortest_side > 500 else 0.25):
             return replace(start, blur=Shake(anchored(kernel)), scale=binning)
-        kernel = polished(pyramid.window(320, 1, start.tone), kernel, on_paper, 2)
+        kernel = polished(pyramid.window(320, 1, start.tone), kernel, 2)
     return replace(start, blur=Shake(anchored(kernel)))

@@ -16,6 +16,7 @@ from unblur.measure.proposal import TONES, Proposal, completed, likeliest_tone, 
 from unblur.measure.proposers.disc import propose_disc
 from unblur.measure.proposers.gaussian import propose_gaussian, stretched
 from unblur.measure.proposers.motion import propose_motion
+from unblur.measure.proposers.shake import traced
 from unblur.measure.pyramid import Pyramid, read_pyramid
 from unblur.measure.trial import JUDGED, Spot, Trial, spread_spots
 from unblur.passes.place import Place
@@ -27,7 +28,7 @@ from unblur.psf.disc import Disc
 
 from .answers import aligned
 from .frames import MOVED, Frame, any_frame, pasted
-from .proposals import as_a_path, nearly_true, searched, searched_in_full, unguarded
+from .proposals import nearly_true, searched, searched_in_full, unguarded
 from .recording import to_levels
 from .scenes import Random, log_uniform
 from .stock import on_all_cores, stock_subject
@@ -132,7 +133,7 @@ def _other_shapes(random: Random, frame: Frame, pyramid: Pyramid) -> Iterator[Pr
         found.append(
             nearly_true(random, frame.kernel, pyramid, replace(propose_gaussian(pyramid, level), tone=tone))
         )
-    found += [as_a_path(pyramid, one) for one in found if one.blur.is_free and random.random() < 0.8]
+    found += [traced(pyramid, one, 1) for one in found if one.blur.is_free and random.random() < 0.8]
     yield from (found[number] for number in random.permutation(len(found)))
 
 

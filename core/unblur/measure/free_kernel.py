@@ -10,27 +10,28 @@ from ..fourier import backward, forward
 from ..psf.kernels import centred, rescaled, softened
 from .outlines import Outlines, Window, non_negative, normal_equations
 
-_GUESSED_LEVELS = 2
+_GUESSED_LEVELS, _STEPS = 2, 30
 # The price of a slope falls from round to round. From a lower start the kernel shrinks to a point.
-_PRICES = np.geomspace(2e-2, 1e-3, 6).tolist()
+_PRICES = np.geomspace(2e-2, 1e-3, 4).tolist()
 _POLISHING_PRICE = 4e-4
+# The weights on marks (see Outlines) that suit most pictures, photographs too, and dense type.
+USUAL_PAPER, DENSE_PAPER = 0.45, 1.2
+# The outlines lean towards the present kernel, so each step goes this much further.
+_OVERSHOOT = 1.8
 # The peak of a usual path, times its kernel's side. A hand that rests has a far higher one, and a faint tail.
 _USUAL_PEAK = 1.2
 
 
 class _Style(NamedTuple):
-    paper: float  # see Outlines
     smoothing: float  # keeps the kernel from breaking up into specks
     haze: float  # the share of its peak below which it is cut off
 
 
-_SEARCH = {False: _Style(0, 0.006, 0.05), True: _Style(0, 0.05, 0.1)}
-_POLISH = {False: _Style(0, 0.002, 0.04), True: _Style(0.8, 0.003, 0.05)}
+_SEARCH, _POLISH = _Style(0.05, 0.1), _Style(0.003, 0.04)
 
 
 def sought_kernel(window: Window, reach: int, paper: float, guess: Array | None = None) -> Array:
-    """A kernel of about this reach at most. Dense type needs a `paper` weight."""
-    style = _SEARCH[bool(paper)]._replace(paper=paper)
+    """A kernel of about this reach at most."""
     levels = max(math.ceil(2 * math.log2(reach / 4)), 0)
     kernel = np.outer([1, 2, 1], [1, 2, 1]) / 16
     if guess is not None:
@@ -42,18 +43,18 @@ def sought_kernel(window: Window, reach: int, paper: float, guess: Array | None 
         if level < levels:
             kernel = rescaled(kernel, math.sqrt(2), math.ceil(len(kernel) // 2 * math.sqrt(2)) + 1)
         wanted = math.ceil(reach / step)
-        outlines = Outlines(window.reduced(step), wanted, style.paper)
+        outlines = Outlines(window.reduced(step), wanted, paper)
         for price in _PRICES:
-            kernel = _refitted(outlines, kernel, price, wanted, style)
+            kernel = _refitted(outlines, kernel, price, wanted, _SEARCH)
     return kernel
 
 
-def polished(window: Window, kernel: Array, on_paper: bool, rounds: int) -> Array:
+def polished(window: Window, kernel: Array, rounds: int, paper: float = USUAL_PAPER) -> Array:
     """The same kernel, fitted again to fainter edges."""
-    reach, style = len(kernel) // 2 + 2, _POLISH[on_paper]
-    outlines = Outlines(window, reach, style.paper)
+    reach = len(kernel) // 2 + 2
+    outlines = Outlines(window, reach, paper)
     for _ in range(rounds):
-        kernel = _refitted(outlines, kernel, _POLISHING_PRICE, reach, style)
+        kernel = _refitted(outlines, kernel, _POLISHING_PRICE, reach, _POLISH)
     return kernel
 
 
@@ -74,7 +75,10 @@ def _refitted(outlines: Outlines, kernel: Array, price: float, reach: int, style
         return backward(forward(grid) * power, grid.shape)[:side, :side]
 
     first = singles(padded[start : start + side, start : start + side])
-    found = non_negative(curved, wanted, first, float(1 / power.max()), 30)
+    present = curved(first)
+    present *= max(float((wanted * first).sum() / ((present * first).sum() + 1e-12)), 0)
+    wanted = present + _OVERSHOOT * (wanted - present)
+    found = non_negative(curved, wanted, first, float(1 / power.max()), _STEPS)
     return centred(_cleaned(found, style.haze)) if found.any() else kernel
 
 

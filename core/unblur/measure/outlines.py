@@ -13,6 +13,8 @@ from ..fourier import backward, forward, frequencies, kernel_spectrum, quick_len
 
 _DEVIATION = 0.2
 _NOISE_PRICE, _MOST_PRICE = 3.0, 6e-3
+# The picture is drawn ever more strongly towards the slopes that are kept.
+_GROWTH, _LAST_PULL = 3, 6
 # A reduced pixel is known where this share of it is.
 _KNOWN = 0.9
 # On paper, what is lighter than this, in the scaled planes, is drawn to the paper.
@@ -59,44 +61,48 @@ class Outlines:
         window = window._replace(planes=_below_paper(window.planes)) if paper else window
         planes, self._known = window.padded(margin)
         self._least_price = window.least_price
-        self._given = self.blurred = planes * _DEVIATION
-        self._paper = paper
-        self._roughness = roughness(*frequencies(self._known.shape)).astype(np.float32)
+        self._given = planes * _DEVIATION
+        self._blurred, self._paper = forward(self._given), paper
+        self._roughness = singles(roughness(*frequencies(planes.shape)))
 
-    def sharpen(self, kernel: Array, price: float) -> Array:
-        """The slopes, down and across, of such a picture. What is unknown of the planes follows it."""
-        shape, price = self._known.shape, max(price, self._least_price)
+    def correlations(self, kernel: Array, price: float) -> tuple[Array, Array]:
+        """Of such a picture's slopes with themselves and with the blurred ones."""
+        sharp, shape = forward(self._slopes(kernel, max(price, self._least_price))), self._known.shape
+        down, across = (np.complex64(np.exp(2j * np.pi * part) - 1) for part in frequencies(shape))
+        crossed = (sharp[0].conj() * down[:, None] + sharp[1].conj() * across) * self._blurred
+        own = (sharp.real**2 + sharp.imag**2).sum((0, 1))
+        return backward(np.complex64(own), shape), backward(crossed.sum(0), shape)
+
+    def _slopes(self, kernel: Array, price: float) -> Array:
+        """Down and across. What is unknown of the planes follows them."""
+        shape, pull = self._known.shape, 2 * price
         blur = kernel_spectrum(kernel, shape)
-        anchored, power = forward(self.blurred) * blur.conj(), blur.real**2 + blur.imag**2
-        pull = 2 * price
-        spectrum = anchored / (power + 2 * pull * self._roughness)
-        while pull < 6:
+        anchored, power = self._blurred * blur.conj(), blur.real**2 + blur.imag**2
+        spectrum, stiffness = (
+            anchored * (1 / (power + 2 * pull * self._roughness)),
+            self._roughness + self._paper,
+        )
+        while pull < _LAST_PULL:
             slopes = slopes_of(sharp := backward(spectrum, shape))
             slopes *= np.square(slopes[0]) + np.square(slopes[1]) > price / pull
             wanted = divergence(slopes)
             if self._paper:
                 wanted += self._paper * sharp * (sharp < -min(_MARK * (price / pull) ** 0.5, _FAINTEST_MARK))
+            wanted *= pull
             spectrum = forward(wanted)
-            spectrum *= pull
             spectrum += anchored
-            spectrum *= 1 / (power + pull * (self._roughness + self._paper))
-            pull *= 3
-        self.blurred = np.where(self._known, self._given, backward(spectrum * blur, shape))
+            spectrum *= 1 / (power + pull * stiffness)
+            pull *= _GROWTH
+        self._blurred = forward(np.where(self._known, self._given, backward(spectrum * blur, shape)))
         return slopes
-
-    def correlations(self, kernel: Array, price: float) -> tuple[Array, Array]:
-        """Of such a picture's slopes with themselves and with the blurred ones."""
-        sharp, axes = forward(self.sharpen(kernel, price)), (0, 1)
-        own, crossed = sharp.real**2 + sharp.imag**2, sharp.conj() * forward(slopes_of(self.blurred))
-        return backward(own.sum(axes), self.blurred.shape), backward(crossed.sum(axes), self.blurred.shape)
 
 
 def normal_equations(own: Array, crossed: Array, reach: int) -> tuple[Array, Array]:
     """For kernels of this reach: the spectrum of their matrix on a small grid, and their right side."""
-    small, (rows, columns) = quick_length(4 * reach + 2), own.shape[-2:]
+    small, (rows, columns) = quick_length(4 * reach + 2), own.shape
     near, far = np.arange(-reach, reach + 1), np.fft.fftfreq(small, 1 / small).astype(int)
-    power = np.fft.rfft2(own[..., far[:, None] % rows, far % columns]).real
-    return singles(power), crossed[..., near[:, None] % rows, near % columns]
+    power = np.fft.rfft2(own[far[:, None] % rows, far % columns]).real
+    return singles(power), crossed[near[:, None] % rows, near % columns]
 
 
 def non_negative(
@@ -123,12 +129,21 @@ def _below_paper(planes: Array) -> Array:
 
 
 def slopes_of(planes: Array) -> Array:
-    return np.stack([np.roll(planes, -1, axis) - planes for axis in (1, 2)])
+    """Down and across, of planes that wrap round."""
+    slopes = np.empty((2, *planes.shape), np.float32)
+    for found, source in ((slopes[0], planes), (slopes[1].swapaxes(1, 2), planes.swapaxes(1, 2))):
+        np.subtract(source[:, 1:], source[:, :-1], out=found[:, :-1])
+        np.subtract(source[:, 0], source[:, -1], out=found[:, -1])
+    return slopes
 
 
 def divergence(slopes: Array) -> Array:
     """The transpose of `slopes_of`."""
-    return np.asarray(np.roll(slopes[0], 1, 1) - slopes[0] + np.roll(slopes[1], 1, 2) - slopes[1])
+    planes = -slopes[0] - slopes[1]
+    for found, source in ((planes, slopes[0]), (planes.swapaxes(1, 2), slopes[1].swapaxes(1, 2))):
+        found[:, 1:] += source[:, :-1]
+        found[:, 0] += source[:, -1]
+    return np.asarray(planes)
 
 
 def _wrapped(planes: Array, shape: tuple[int, ...]) -> Array:

@@ -112,12 +112,13 @@ class _Fit:
             usual = np.diag(matrix - np.pad(self._prices, (0, state.factors.size)))[
                 : 2 * len(state.knots)
             ].mean()
+            to_beat = cost(state)
             for _ in range(4):
                 step = np.linalg.solve(matrix + caution * usual * np.eye(len(matrix)), target)
                 of_knots, of_factors = np.split(step, [state.knots.size])
                 knots = (state.knots + of_knots.reshape(3, -1).T).clip(-2 * self.reach, 2 * self.reach)
                 tried = self._state_at(knots, state.factors + of_factors.reshape(state.factors.shape))
-                if cost(tried) < cost(state):
+                if cost(tried) < to_beat:
                     self._state, caution = tried, caution / 3
                     break
                 caution *= 5

@@ -1,7 +1,5 @@
 """Draw one cloud of the camera's poses through kernels (Whyte and others 2010; Hirsch and others 2011)."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..arrays import Array, singles
@@ -97,21 +95,19 @@ def _matched(drawing: _Drawing, bell: Array, wanted: Array, weights: Array, like
     target = gathered(wanted)
     # An unlikely pose has a price. Or it would serve one window, and spread a haze over the others.
     target -= _POSE_PRICE * target.max() * (1 - likelihood)
-    return _least_squares(
-        lambda shares: gathered(bell @ drawing.kernels(shares) @ bell), target, 0 * target, 80
-    )
+
+    def curved(shares: Array) -> Array:
+        return gathered(bell @ drawing.kernels(shares) @ bell)
+
+    # A power iteration gives the curvature, and so the longest safe step.
+    probe = np.ones_like(target)
+    for _ in range(4):
+        probe = curved(probe / (np.linalg.norm(probe) + 1e-12))
+    return non_negative(curved, target, 0 * target, float(1 / (np.linalg.norm(probe) + 1e-12)), 80)
 
 
 def _unit(planes: Array) -> Array:
     return np.asarray(planes / (np.linalg.norm(planes, axis=(1, 2), keepdims=True) + 1e-12))
-
-
-def _least_squares(curved: Callable[[Array], Array], target: Array, start: Array, steps: int) -> Array:
-    # A power iteration gives the curvature, and so the longest safe step.
-    probe = np.ones_like(start)
-    for _ in range(4):
-        probe = curved(probe / (np.linalg.norm(probe) + 1e-12))
-    return non_negative(curved, target, start, float(1 / (np.linalg.norm(probe) + 1e-12)), steps)
 
 
 def _without_haze(path: Poses) -> Poses:

@@ -14,13 +14,14 @@ from .pyramid import Pyramid
 from .survey import Survey
 
 _BETWEEN = 0.7
-STEEPEST = 4.5  # of cameras' curves
 # The tones in which a blur may have taken place, as a power and a contrast. Each is like the next.
-TONES = (LIGHT, STEEPEST), (LIGHT, 2.6), (LIGHT, 0.0), (_BETWEEN, 0.0), (EDITED, 0.0), (NEGATIVE, 0.0)
+TONES = (LIGHT, 4.5), (LIGHT, 2.6), (LIGHT, 0.0), (_BETWEEN, 0.0), (EDITED, 0.0), (NEGATIVE, 0.0)
 # Each starts these dB behind. A factor of e counts for the others: in the zeros, and in the estimator's odds.
 _HANDICAPS, _FOR_ZEROS, _FOR_THE_READING = (1.0, 0.25, 0, 0.5, 0, 1.0), 12, 0.4
-# The model error of a kernel that explains this little or this much of the zeros, by whether it is free.
-_EXPLAINED, _ERRORS = (0.05, 0.5), {False: (0.09, 0.04), True: (0.12, 0.08)}
+# The spectrum does not speak for a kernel that explains less of it than this.
+FEW_ZEROS = 0.05
+# The model error of a kernel that explains so much of the zeros, by whether it is free.
+_EXPLAINED, _ERRORS = (FEW_ZEROS, 0.5, 0.7), {False: (0.09, 0.04, 0.04), True: (0.12, 0.08, 0.06)}
 # That of a kernel which fits only roughly, as where it varies over the picture.
 ROUGH_ERROR = 0.17
 _RARE = 0.02
@@ -62,6 +63,12 @@ def likeliest_tone(pyramid: Pyramid, level: Survey, is_wary: bool = False) -> To
     return toned(pyramid, level, NEGATIVE if negative > _SURELY_NEGATIVE else power)
 
 
+def furthest_tone(tone: Tone, is_steeper: bool) -> Tone:
+    """That of a camera, or of an editor. A negative stays one."""
+    power, contrast = TONES[0] if is_steeper else (EDITED, 0.0)
+    return tone if tone.power == NEGATIVE else replace(tone, power=power, contrast=contrast)
+
+
 def other_tones(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:
     """The same blur in the next tones, or a shake in all, unless the user has said which it is."""
     if pyramid.is_negative:
@@ -82,12 +89,7 @@ def evidence_of_tone(pyramid: Pyramid, proposal: Proposal) -> float:
     handicap = _HANDICAPS[TONES.index((proposal.tone.power, proposal.tone.contrast))]
     handicap += _FOR_THE_READING * _odds(proposal.level.reading.tones[0]) * (proposal.tone.power < LIGHT)
     # A kernel that explains no zeros says nothing of the tone.
-    return -_FOR_ZEROS * math.log1p(-max(_zeros_explained(pyramid, proposal), _EXPLAINED[0])) - handicap
-
-
-def explains_no_zeros(hypothesis: Hypothesis) -> bool:
-    """Whether this is a free kernel for which the spectrum does not speak."""
-    return bool(hypothesis.blur and hypothesis.blur.is_free and hypothesis.model_error >= _ERRORS[True][0])
+    return -_FOR_ZEROS * math.log1p(-max(_zeros_explained(pyramid, proposal), FEW_ZEROS)) - handicap
 
 
 def completed(pyramid: Pyramid, proposal: Proposal, local: str | None = None) -> Hypothesis:
@@ -109,7 +111,8 @@ def completed(pyramid: Pyramid, proposal: Proposal, local: str | None = None) ->
     grain = grain if grain.colourful else replace(grain, boosted=min(grain.boosted, proposal.noise))
     found = Hypothesis(blur, grain, tone, proposal.field, error, undone, proposal.scale)
     is_local = bool(form) and not blur.is_free
-    return replace(found, support=(*support, grain.is_page), is_measured=True, is_local=is_local)
+    support = (*support, grain.is_page)
+    return replace(found, support=support, explained=explained, is_measured=True, is_local=is_local)
 
 
 def _zeros_explained(pyramid: Pyramid, proposal: Proposal) -> float:

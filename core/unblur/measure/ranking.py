@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..hypothesis import Hypothesis
-from .proposal import Proposal, completed, evidence_of_tone, explains_no_zeros, other_tones
+from .proposal import Proposal, completed, evidence_of_tone, other_tones
 from .pyramid import Pyramid
 from .trial import Forecast, Trial
 
@@ -37,9 +37,6 @@ class Entry(NamedTuple):
         least, field = self.forecast.least_gain, self.proposal.field
         if field and field.form in _IF_MEANT and not self.hypothesis.grain.is_page:
             return is_worthwhile and least > -_IF_MEANT[field.form]
-        if explains_no_zeros(self.hypothesis):
-            # Type has detail at every frequency, so a page always shows its kernel's zeros.
-            return is_worthwhile and least + self._lead > 0 and not self.hypothesis.grain.is_page
         tolerable = float(np.interp(self.forecast.gain, _AT_GAINS, _TOLERABLE))
         return is_worthwhile and least + self._lead > -tolerable
 
@@ -90,6 +87,11 @@ class Ranking:
             is_beaten = is_alike and one.merit <= entry.merit
             (self.given_up if is_beaten else self.entries).append(one)
         self.entries = _ranked(self.entries)
+
+    def give_up(self, entries: Iterable[Entry]) -> None:
+        dropped = {entry.proposal for entry in entries}
+        self.given_up += [entry for entry in self.entries if entry.proposal in dropped]
+        self.entries = [entry for entry in self.entries if entry.proposal not in dropped]
 
     def try_other_tones(self, entry: Entry) -> None:
         """Those that its zeros speak for. Without such, step from tone to tone for as long as that gains."""

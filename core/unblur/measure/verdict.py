@@ -12,7 +12,7 @@ from ..pixels.tone import to_lightness
 from ..psf.kernels import correlation
 from ..spectrum import mean_power, transform
 from .fringes import read_fringes
-from .proposal import completed, explains_no_zeros
+from .proposal import FEW_ZEROS, completed
 from .proposers.gaussian import BELL_LIKE, propose_gaussian
 from .pyramid import Pyramid
 from .ranking import Entry, Ranking
@@ -41,6 +41,9 @@ _EVEN = 0.65
 _ON_A_PAGE = 4.0
 # Across a streak, and on the subject of a pan, the blur is less than this share of that along it.
 _SPARED = 0.15
+# A wrong free kernel overshoots. So where its nearly sure gain is low, it gets down to this share of its
+# correction, which keeps most of a gain and avoids most of a loss.
+_HEDGE, _SAFE_GAIN = 0.6, (-0.3, 1.3)
 _NOTHING = 0.05  # dB
 
 
@@ -77,7 +80,8 @@ def verdict(ranking: Ranking, plain: Estimate, hints: Hints) -> Estimate:
         return replace(plain, confidence=confidence, refusal=refusal, rivals=rivals)
     others = _distinct([best, *ranking.entries], _WORTH_A_LOOK * best.forecast.gain)[1:]
     is_close = any(other.helps and other.forecast.gain > _CLOSE * best.forecast.gain for other in others)
-    is_narrow = is_close or best.forecast.least_gain < 0 or explains_no_zeros(best.hypothesis)
+    is_unseen = best.proposal.blur.is_free and best.hypothesis.explained < FEW_ZEROS
+    is_narrow = is_close or is_unseen or best.forecast.least_gain < 0
     rivals = tuple(estimate_of(pyramid, plain, entry, hints) for entry in others[:_RIVALS])
     return replace(estimate_of(pyramid, plain, best, hints), is_narrow_win=is_narrow, rivals=rivals)
 
@@ -110,11 +114,12 @@ def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -
             fringes = read_fringes(
                 level.light, level.boxes, pyramid.picture.box, level.reading.sigma, has_soft_corners
             )
+    hedge = float(np.interp(forecast.least_gain, _SAFE_GAIN, (_HEDGE, 1))) if blur.is_free else 1.0
     return replace(
         _with(plain, entry.hypothesis),
         confidence=min(confidence, SUREST),
-        change=forecast.change,
-        leniency=_leniency(pyramid, entry, hints),
+        change=hedge * forecast.change,
+        leniency=hedge * _leniency(pyramid, entry, hints),
         fringes=fringes,
         refusal=None,
     )

@@ -43,7 +43,8 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
     is_explained = is_still and ranking.best.forecast.gain > _POOR
     if hints.shape in ("auto", "shake") and not (pyramid.screen or is_explained):
         ranking.add(propose_trails(pyramid))
-    if hints.shape == "shake" or (hints.shape == "auto" and _is_worth_a_search(ranking, hints)):
+    is_sought = hints.shape == "shake" or (hints.shape == "auto" and _is_worth_a_search(ranking, hints))
+    if is_sought:
         yield 1 / _STEPS
         is_likely = pyramid.moved > _LIKELY or hints.shape == "shake"
         gain = _gain_to_beat(ranking)
@@ -61,7 +62,9 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
     field = ranking.best.proposal.field
     # A depth map holds only for the passes that it was drawn with.
     if field.form != "depth" if field else softness(ranking.best.proposal.blur):
-        ranking.try_other_tones(ranking.best)
+        # A search has chosen its kernel's tone already.
+        if field or not (is_sought and ranking.best.proposal.blur.is_free):
+            ranking.try_other_tones(ranking.best)
         ranking.try_variant(ranking.best, replace(ranking.best.proposal, is_rough=True))
     leader = ranking.best
     if (calmer := cautious(leader.proposal)) and _is_doubtful(ranking):
@@ -114,8 +117,8 @@ def _gain_to_beat(ranking: Ranking) -> float:
 
 def _is_doubtful(ranking: Ranking) -> bool:
     """Whether the leading disc helps, but does not quite fit."""
-    (proposal, hypothesis, forecast), pyramid = ranking.best, ranking.pyramid
-    fits = forecast.gain > _DOUBTFUL and pyramid.explained(proposal.blur, proposal.level, proposal.tone) > 0
+    _, hypothesis, forecast = ranking.best
+    fits = forecast.gain > _DOUBTFUL and hypothesis.explained > 0
     return forecast.gain > _SOME and not fits and not hypothesis.grain.is_page
 
 

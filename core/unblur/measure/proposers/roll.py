@@ -7,11 +7,11 @@ import numpy as np
 
 from ...arrays import Array
 from ...psf.roll import RollField
-from ..free_kernel import polished, sought_kernel
+from ..free_kernel import USUAL_PAPER, polished, sought_kernel
 from ..path import Poses
 from ..path_fit import fitted_path
 from ..poses import poses_through
-from ..proposal import Proposal, explains_no_zeros, likeliest_tone
+from ..proposal import FEW_ZEROS, Proposal, likeliest_tone
 from ..ranking import Ranking
 
 _SIDE, _CUTS, _WINDOWS, _FEWEST_WINDOWS = 256, (0.25, 0.5, 0.75), 12, 4
@@ -21,16 +21,19 @@ _MOST_REACH = 32
 _THICKEST = 7
 # A roll that moves the corners by fewer pixels than this is none.
 _LEAST_ROLL = 2
+# Each fit threads the path anew, which lets it grow.
+_ROUGH_STEPS = (2, 2, math.sqrt(2))
 
 
 def search(ranking: Ranking, reach: int) -> None:
     """Adds what it finds. `reach` is that of a usual kernel in the picture."""
     pyramid, rival = ranking.pyramid, ranking.best.proposal
     (_, _, width, height), tone, level = pyramid.picture.box, rival.tone, pyramid.likeliest_level
-    tone = likeliest_tone(pyramid, level) if explains_no_zeros(ranking.best.hypothesis) else tone
+    tone = likeliest_tone(pyramid, level) if ranking.best.hypothesis.explained < FEW_ZEROS else tone
     binning = max(pyramid.oversampling, 1 << (reach // _MOST_REACH).bit_length())
-    boxes = pyramid.overview.spread_boxes(_SIDE * binning, _CUTS)[0][:_WINDOWS]
-    if pyramid.shortest_side < 5 * _SIDE * binning // 2 or len(boxes) < _FEWEST_WINDOWS:
+    if pyramid.shortest_side < 5 * _SIDE * binning // 2:
+        return
+    if len(boxes := pyramid.overview.spread_boxes(_SIDE * binning, _CUTS)[0][:_WINDOWS]) < _FEWEST_WINDOWS:
         return
     windows, corner = pyramid.windows(boxes, binning, tone), math.hypot(width, height) / 2
     middles = [complex(2 * box.x + box.width - width, 2 * box.y + box.height - height) / 2 for box in boxes]
@@ -38,7 +41,9 @@ def search(ranking: Ranking, reach: int) -> None:
     fitted = partial(fitted_path, windows, levers=levers)
 
     def roughly(start: Poses) -> Poses:
-        return fitted(fitted(start, step=2), step=math.sqrt(2))
+        for step in _ROUGH_STEPS:
+            start = fitted(start, step=step)
+        return start
 
     def proposal(poses: Poses) -> Proposal:
         exposure, shifts, turns = poses.scaled(binning)
@@ -46,11 +51,11 @@ def search(ranking: Ranking, reach: int) -> None:
         has_rolled = field.roll * corner > _LEAST_ROLL * binning
         return Proposal(field.kernel_at(0, 0), level, tone, field if has_rolled else None, scale=binning)
 
-    paper = pyramid.grain(level, tone).is_page / 2
+    paper = pyramid.grain(level, tone).is_page * USUAL_PAPER
 
     def local_kernel(number: int) -> Array:
         window = windows.of([number])
-        return polished(window, sought_kernel(window, reach // binning, paper), bool(paper), 2)
+        return polished(window, sought_kernel(window, reach // binning, paper), 2)
 
     kernels = list(ranking.pool.map(local_kernel, range(len(boxes))))
     thin = [n for n, kernel in enumerate(kernels) if np.square(kernel).sum() * _THICKEST * reach > binning]

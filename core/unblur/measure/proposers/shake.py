@@ -3,35 +3,38 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
-from ...pixels.tone import EDITED, LIGHT, Tone
+from ...pixels.tone import Tone
 from ...psf.kernels import anchored, centred, correlation, drawn, rescaled, softened
 from ...psf.shake import Shake
-from ..free_kernel import polished, sought_kernel
+from ..free_kernel import DENSE_PAPER, USUAL_PAPER, polished, sought_kernel
 from ..outlines import Window
 from ..path import Poses
 from ..path_fit import fitted_path
-from ..proposal import STEEPEST, Proposal, likeliest_tone
+from ..proposal import Proposal, evidence_of_tone, furthest_tone, likeliest_tone, other_tones
 from ..pyramid import Pyramid
 from ..ranking import Entry, Ranking
 from ..windows import varied_boxes
 from .gaussian import propose_gaussian
 
 # A path reaches this many times the σ that was read, and a few pixels more. A faint tail reaches further.
-_REACH_PER_SIGMA, _FURTHER = 2.6, 1.7
-_LEAST_REACH, _MOST_REACH = 15, 110
+_REACH_PER_SIGMA, _FURTHER = 3.2, 1.4
+_LEAST_REACH, _MOST_REACH = 19, 110
+# A search shrinks a kernel more readily than it grows one, so it starts from a bell this much wider.
+_WIDER = 1.5
 # The picture is reduced until a kernel's reach is no more than this, for the search and for the last fit.
 _SOUGHT_REACH, _POLISHED_REACH = 32, 52
 # A longer path is traced on reduced windows first, where it moves more freely.
 _TRACED_REACH = 14
 _SMALLEST_SIDE, _SIDE, _WINDOWS = 384, 512, 3
-_ALIKE = 0.93
-# A kernel with this share of the best gain may yet win in another tone.
-_CONTENDER = 0.4
+# The last fit shares its rounds out among the windows.
+_ROUNDS, _QUICK_ROUNDS, _TONES_TRIED = 15, 4, 3
+_ALIKE, _AGREEING = 0.93, 3
 # A kernel starts up to these dB behind in a picture that does not look shaken.
 _UNLIKELY = 1.0
 # One that is only this like its own path has taken on the scene's shapes, and starts twice as far behind.
@@ -46,68 +49,86 @@ class _Start(NamedTuple):
     is_far: bool = False  # it reaches further, on a reduced picture
 
 
-# Each pair runs side by side, and the next only if no second search has come to the best kernel.
+# Each pair runs side by side. Even two searches may end in the same wrong kernel, so only the last is spared.
 PAIRS = (
-    (_Start(0.5, from_gaussian=True), _Start(0, is_far=True)),
-    (_Start(1.5), _Start(1.5, is_far=True)),
-    (_Start(0.15, from_gaussian=True), _Start(1.5)),
+    (_Start(USUAL_PAPER, from_gaussian=True), _Start(USUAL_PAPER / 2, is_far=True)),
+    (_Start(USUAL_PAPER), _Start(DENSE_PAPER)),
+    (_Start(USUAL_PAPER), _Start(0)),
 )
 STEPS = len(PAIRS) + 1
 
 
 def search(ranking: Ranking, promise: float) -> Iterator[None]:
     """Adds what it finds, and yields after each step. It gives up if the first gain less than `promise`."""
-    pyramid = ranking.pyramid
-    paths: list[Proposal] = []
+    pyramid, level = ranking.pyramid, ranking.pyramid.likeliest_level
+    lead, tone = float(np.interp(pyramid.moved, (0, 1 / 2), (-_UNLIKELY, 0))), likeliest_tone(pyramid, level)
 
-    def both(start: _Start, attempt: int, tone: Tone) -> list[Proposal]:
-        found = sought(pyramid, start, tone, attempt)
-        return _weighed(pyramid, found, traced(pyramid, found, 1))
+    def pair(number: int, *tones: Tone) -> list[Proposal]:
+        found = ranking.pool.map(partial(sought, pyramid), PAIRS[number], tones, (number, number))
+        return [entry.proposal for entry in ranking.add(replace(one, lead=lead) for one in found)]
 
-    tone = likeliest_tone(pyramid, pyramid.likeliest_level)
-    tones = [tone, likeliest_tone(pyramid, pyramid.likeliest_level, is_wary=True)]
-    for number, starts in enumerate(PAIRS):
-        pairs = list(ranking.pool.map(both, starts, (number, number), tones))
-        leaders = [ranking.add(pair)[0] for pair in pairs]
-        if _free(ranking)[0].forecast.gain < promise:
-            return
-        for leader in leaders:
-            if leader.forecast.gain > _CONTENDER * _free(ranking)[0].forecast.gain:
-                ranking.try_other_tones(leader)
-        best, paths = _free(ranking)[0].proposal, [*paths, *(path for _, path in pairs)]
+    found = pair(0, tone, likeliest_tone(pyramid, level, is_wary=True))
+    if _free(ranking)[0].forecast.gain < promise:
+        return
+    yield
+    # In a wrong tone a search ends in a peak, which says nothing of the right one. So each side is searched.
+    found += pair(1, furthest_tone(tone, is_steeper=True), tone)
+    settled = _in_its_best_tone(ranking)
+    yield
+    if sum(_are_alike(settled, one) for one in found) < _AGREEING:
+        pair(2, furthest_tone(tone, is_steeper=False), settled.tone)
+        if not _are_alike(settled, _leader(ranking)):
+            _in_its_best_tone(ranking)
         yield
-        if sum(correlation(best.blur.kernel, path.blur.kernel)[0] > _ALIKE for path in paths) > 1:
-            break
-        tones = [best.tone, best.tone]
-        # In a wrong tone a search may fail, and its kernel then says nothing of the right one.
-        if number and best.tone.power == LIGHT:
-            tones = [replace(tone, power=EDITED), replace(tone, power=LIGHT, contrast=STEEPEST)]
-    free, path = ranking.pool.map(lambda refit: refit(pyramid, best), (refined, traced))
-    ranking.add(_weighed(pyramid, free, path))
+    start, rough = _leader(ranking), _free(ranking)
+    papers = (USUAL_PAPER, DENSE_PAPER)[: 1 + bool(pyramid.grain(level, start.tone).is_page)]
+    refits = [traced, *(partial(refined, paper=paper) for paper in papers)]
+    path, *free = ranking.pool.map(lambda refit: refit(pyramid, start), refits)
+    doubt = np.interp(correlation(free[0].blur.kernel, path.blur.kernel)[0], _NO_PATH, (2 * _UNLIKELY, 0))
+    ranking.give_up(rough)
+    ranking.add([*(replace(one, lead=lead - float(doubt)) for one in (start, *free)), path])
     yield
 
 
-def _weighed(pyramid: Pyramid, free: Proposal, path: Proposal) -> list[Proposal]:
-    lead = float(np.interp(pyramid.moved, (0, 1 / 2), (-_UNLIKELY, 0)))
-    doubt = np.interp(correlation(free.blur.kernel, path.blur.kernel)[0], _NO_PATH, (2 * _UNLIKELY, 0))
-    return [replace(free, lead=lead - float(doubt)), replace(path, lead=lead)]
+def _leader(ranking: Ranking) -> Proposal:
+    """A trial likes a kernel that has shrunk to a peak, and the zeros do not."""
+    evidence = partial(evidence_of_tone, ranking.pyramid)
+    return max(_free(ranking), key=lambda entry: entry.forecast.gain + evidence(entry.proposal)).proposal
+
+
+def _in_its_best_tone(ranking: Ranking) -> Proposal:
+    """The leader. A kernel takes on some of its tone, so it is fitted again in each."""
+    pyramid, leader = ranking.pyramid, _leader(ranking)
+
+    def refitted(proposal: Proposal) -> tuple[float, Proposal]:
+        proposal = refined(pyramid, proposal, is_quick=True)
+        return evidence_of_tone(pyramid, proposal), proposal
+
+    fits = ranking.pool.map(refitted, [leader, *other_tones(pyramid, leader)])
+    ranking.add(proposal for _, proposal in sorted(fits, key=lambda fit: -fit[0])[:_TONES_TRIED])
+    return _leader(ranking)
+
+
+def _are_alike(one: Proposal, other: Proposal) -> bool:
+    return correlation(one.blur.kernel, other.blur.kernel)[0] > _ALIKE
 
 
 def traced(pyramid: Pyramid, proposal: Proposal, windows: int = _WINDOWS) -> Proposal:
     """The camera's path that lies nearest to this kernel."""
     window, kernel, scale = _where_to_refit(pyramid, proposal, windows)
     poses, coarsest = Poses.of_kernel(kernel), min(len(kernel) // 2 / _TRACED_REACH, 2)
-    for step in np.geomspace(max(coarsest, 1), 1, 1 + (windows > 1) + (coarsest > 1)).tolist():
+    for step in (coarsest, math.sqrt(coarsest), 1) if coarsest > 1 else (1, 1):
         poses = fitted_path(window, poses, step=step)
     blur = Shake(anchored(drawn(poses.shifts * scale, poses.exposure)))
     return replace(proposal, blur=blur, scale=scale)
 
 
-def refined(pyramid: Pyramid, proposal: Proposal) -> Proposal:
+def refined(
+    pyramid: Pyramid, proposal: Proposal, paper: float = USUAL_PAPER, is_quick: bool = False
+) -> Proposal:
     """Fitted again pixel by pixel, since poor focus may have widened the path."""
-    window, kernel, scale = _where_to_refit(pyramid, proposal, _WINDOWS)
-    on_paper = pyramid.grain(proposal.level, proposal.tone).is_page
-    kernel = polished(window, kernel, on_paper, 6 // len(window.planes) + 1)
+    window, kernel, scale = _where_to_refit(pyramid, proposal, 1 if is_quick else _WINDOWS)
+    kernel = polished(window, kernel, _QUICK_ROUNDS if is_quick else _ROUNDS // len(window.planes), paper)
     if (thickness := Shake(kernel).thickness) > _THICK[0]:
         kernel = softened(kernel, float(np.interp(thickness, _THICK, (0, _SMOOTHING))))
     return replace(proposal, blur=Shake(anchored(kernel)).scaled(scale), scale=scale)
@@ -128,9 +149,7 @@ def reach_of(pyramid: Pyramid, is_far: bool) -> int:
         _REACH_PER_SIGMA * max(moved, key=lambda level: level.reading.confidence).widest + 5, _LEAST_REACH
     )
     if is_far:
-        reach = max(
-            _FURTHER * reach, 2 * _LEAST_REACH, _REACH_PER_SIGMA * max(level.widest for level in moved) + 5
-        )
+        reach = max(_FURTHER * reach, _SOUGHT_REACH, _REACH_PER_SIGMA * max(level.widest for level in moved))
     return min(math.ceil(reach), _MOST_REACH, pyramid.shortest_side // 4)
 
 
@@ -146,12 +165,13 @@ def sought(pyramid: Pyramid, start: _Start, tone: Tone, attempt: int) -> Proposa
         boxes = varied_boxes(level, pyramid.picture.box, side * binning, _WINDOWS)
         return pyramid.windows([boxes[attempt % len(boxes)]], binning, tone)
 
-    first = window(min(max(13 * reach // binning, _SMALLEST_SIDE), _SIDE), binning)
-    guess = propose_gaussian(pyramid, level).blur.scaled(1 / binning).kernel if start.from_gaussian else None
-    kernel = polished(first, sought_kernel(first, reach // binning, start.paper, guess), bool(start.paper), 2)
+    first = window(min(max(11 * reach // binning, _SMALLEST_SIDE), _SIDE), binning)
+    bell = propose_gaussian(pyramid, level).blur
+    guess = bell.scaled(_WIDER / binning).kernel if start.from_gaussian else None
+    kernel = polished(first, sought_kernel(first, reach // binning, start.paper, guess), 2)
     while binning > _finest_scale(pyramid, len(kernel) // 2 * binning):
         binning //= 2
-        kernel = polished(window(_SMALLEST_SIDE, binning), _doubled(kernel), bool(start.paper), 2)
+        kernel = polished(window(_SMALLEST_SIDE, binning), _doubled(kernel), 2)
     return Proposal(Shake(anchored(kernel)).scaled(binning), level, tone, scale=binning)
 
 
