@@ -10,6 +10,7 @@ from ..grain import Grain
 from ..hypothesis import Hypothesis
 from ..networks.restored import is_restored
 from ..options import Hints
+from ..passes.heap import return_freed_memory
 from ..pixels.picture import Picture
 from .patches import SMALLEST_SIDE, Overview
 from .proposers import propose
@@ -60,6 +61,7 @@ def measure_upright(
     trial = Trial(picture, spread_spots(pyramid.likeliest_level), wants_focus or hints.field == "local")
     ranking = Ranking(pyramid, trial, pool)
     for done in propose(ranking, hints):
+        return_freed_memory()
         if watch:
             watch(done, verdict(ranking, plain, hints) if ranking.entries else None)
     return verdict(ranking, plain, hints), ranking

@@ -22,6 +22,7 @@ _FAINT, _HOLES_IN_A_PATCH, _HOLES = 0.25, 0.01, 0.001
 _AMONG_THE_BEST, _USEFUL = 0.25, 0.15
 _STRIDE = 0.75  # of a patch
 _MARGIN_NOISE = 0.1
+_AT_A_TIME = 300_000  # pixels
 
 
 class Overview:
@@ -127,14 +128,19 @@ def most_detailed(picture: Picture, width: int, height: int) -> Box:
 
 def binned_light(picture: Picture, boxes: Sequence[Box], binning: int = 1) -> Array:
     """N×C×H×W light, with `binning`² pixels averaged into one. `binning` is a power of 2."""
-    patches = []
-    for box in boxes:
-        width, height = (length // binning * binning for length in box[2:])
-        light = picture.light(Box(box.x, box.y, width, height), 64)
-        for _ in range(binning.bit_length() - 1):
-            light = halved(light)
-        patches.append(light)
-    return np.stack(patches)
+    width, height = (length // binning for length in boxes[0][2:])
+    found = np.empty((len(boxes), picture.colours, height, width), np.float32)
+    rows = max(_AT_A_TIME // (width * binning**2), 1)
+    for box, patch in zip(boxes, found, strict=True):
+        for top in range(0, height, rows):
+            band = patch[:, top : top + rows]
+            light = picture.light(
+                Box(box.x, box.y + top * binning, width * binning, band.shape[1] * binning), 64
+            )
+            for _ in range(binning.bit_length() - 1):
+                light = halved(light)
+            band[...] = light
+    return found
 
 
 def _spread(last: int, count: int) -> Array:

@@ -155,7 +155,8 @@ class _Fit:
     def _state_at(self, knots: Array, factors: Array) -> _State:
         rows, columns = self._waves(poses_along(knots, self.steps), (self._side, self._side))
         used = np.nonzero(self._used)
-        waves, smooth = rows[:, used[0]] * columns[:, used[1]], _smooth(factors, self._terms)
+        waves, smooth = rows[:, used[0]], _smooth(factors, self._terms)
+        waves *= columns[:, used[1]]
         return _State(knots, factors, waves, smooth, waves.mean(2) * smooth)
 
     def _drawn(self, poses: Poses, shape: tuple[int, ...]) -> Array:

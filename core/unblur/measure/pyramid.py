@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property, lru_cache, partial
 from itertools import product
 
 import numpy as np
@@ -38,7 +38,7 @@ _LAMP, _FILL = 3.0, 0.01
 _PLAIN = (-0.02, 1.2)
 _UNSURE = 0.3
 _FLAT = 1e-5
-_LARGE_FRAME = 6_000_000
+_LARGE_FRAME, _KEPT_WINDOWS = 6_000_000, 4
 
 
 def read_pyramid(
@@ -75,7 +75,9 @@ class Pyramid:
         self.oversampling = 2 if self.picture.box.area > _LARGE_FRAME else 1
         self._grains: dict[int, Grain] = {}
         self._explained: dict[tuple[Zeros, Blur], float] = {}
-        self._light, self._zeros = cache(self._read_light), cache(self._read_zeros)
+        self._zeros: dict[tuple[int, int, Tone], Zeros] = {}
+        # A cache of a bound method would make a cycle, and keep all this alive during the passes.
+        self._light = lru_cache(_KEPT_WINDOWS)(partial(binned_light, self.picture))
 
     @cached_property
     def levels(self) -> list[Survey]:
@@ -120,7 +122,9 @@ class Pyramid:
         binning = 1
         while level.sigma**2 / level.widest > _WIDE_SIGMA * binning and self.shortest_side > 256 * binning:
             binning *= 2
-        return self._zeros(level.sigma, level.widest, binning, tone), binning
+        if (key := (level.binning, binning, tone)) not in self._zeros:
+            self._zeros[key] = self._read_zeros(level.sigma, level.widest, binning, tone)
+        return self._zeros[key], binning
 
     def explained(self, blur: Blur, level: Survey, tone: Tone) -> float:
         """See `Fit.gain`."""
@@ -160,9 +164,6 @@ class Pyramid:
         """Of what the blur mixed, in the colour that holds the detail."""
         mixed = tone.mixed(tone.spanned(self._light(tuple(boxes), binning)).clip(-1, 4))
         return np.einsum("nc,nchw->nhw", main_colours(mixed), mixed)
-
-    def _read_light(self, boxes: tuple[Box, ...], binning: int) -> Array:
-        return binned_light(self.picture, boxes, binning)
 
     def _read_zeros(self, sigma: float, widest: float, binning: int, tone: Tone) -> Zeros:
         count, side = next((count, side) for most, count, side in _ZERO_PATCHES if widest < most * binning)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..hypothesis import Hypothesis
-from .proposal import Proposal, completed, evidence_of_tone, other_tones
+from .proposal import FEW_ZEROS, Proposal, completed, evidence_of_tone, other_tones
 from .pyramid import Pyramid
 from .trial import Forecast, Trial
 
@@ -34,11 +34,19 @@ class Entry(NamedTuple):
     @property
     def helps(self) -> bool:
         is_worthwhile = self.merit > _WORTHWHILE[self.proposal.blur.has_zeros]
-        least, field = self.forecast.least_gain, self.proposal.field
-        if field and field.form in _IF_MEANT and not self.hypothesis.grain.is_page:
+        least, field, is_page = self.forecast.least_gain, self.proposal.field, self.hypothesis.grain.is_page
+        if field and field.form in _IF_MEANT and not is_page:
             return is_worthwhile and least > -_IF_MEANT[field.form]
+        if self.is_unseen:
+            # Type has detail at every frequency, so a page always shows its kernel's zeros.
+            return is_worthwhile and least + self._lead > -_TOLERABLE[0] and not is_page
         tolerable = float(np.interp(self.forecast.gain, _AT_GAINS, _TOLERABLE))
         return is_worthwhile and least + self._lead > -tolerable
+
+    @property
+    def is_unseen(self) -> bool:
+        """Whether this is a free kernel for which the spectrum does not speak."""
+        return self.proposal.blur.is_free and self.hypothesis.explained < FEW_ZEROS
 
     @property
     def merit(self) -> float:

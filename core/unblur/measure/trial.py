@@ -15,7 +15,6 @@ from ..networks import score
 from ..networks.weights import load_weights
 from ..passes.auto import AutoPasses
 from ..passes.cells import RIM
-from ..passes.place import Place
 from ..passes.reduced import ReducedPasses, reduced_tile
 from ..passes.schedule import auto_passes, softness
 from ..pixels.picture import Picture
@@ -85,7 +84,7 @@ class Trial:
     def __init__(self, picture: Picture, spots: list[Spot], wants_focus: bool = False) -> None:
         """With `wants_focus` no blur counts as meant to be there."""
         self._picture, self.spots, self._wants_focus = picture, spots, wants_focus
-        self._tile = cache(self._read_tile)
+        self._tile = cache(partial(reduced_tile, picture, margin=(_SEEN - JUDGED) // 2 + _MOST_MARGIN))
         # A sharper and a softer place come first.
         self._order = sorted(spots, key=lambda spot: spots.index(spot) % (PLACES // _TRIED_FIRST) != 1)
 
@@ -110,7 +109,7 @@ class Trial:
         blur = inner.inversion.blur
         wanted = 2 * blur.reach + _LEAST_MARGIN if blur.has_zeros else 4 * blur.widest
         side = min(quick_length(_SEEN + 2 * max(int(wanted), _LEAST_MARGIN)), _SEEN + 2 * _MOST_MARGIN)
-        light, place = self._tile(self.judged_box(spot, factor), factor)
+        light, place = self._tile(self.judged_box(spot, factor), factor=factor)
         spare = (light.shape[1] - side) // 2
         part = light[:, spare : spare + side, spare : spare + side]
         with np.errstate(over="ignore", invalid="ignore"):
@@ -140,9 +139,6 @@ class Trial:
         outputs = score.whole_patch(weights, score.each_block(weights, symptoms, facts)[0], facts, place)[0]
         outputs[score.CHANGE] = math.exp(outputs[score.CHANGE])
         return np.asarray(share * outputs, np.float64)
-
-    def _read_tile(self, judged: Box, factor: int) -> tuple[Array, Place]:
-        return reduced_tile(self._picture, judged, (_SEEN - JUDGED) // 2 + _MOST_MARGIN, factor)
 
 
 def _overall(gains: Array) -> float:

@@ -80,21 +80,22 @@ def verdict(ranking: Ranking, plain: Estimate, hints: Hints) -> Estimate:
         return replace(plain, confidence=confidence, refusal=refusal, rivals=rivals)
     others = _distinct([best, *ranking.entries], _WORTH_A_LOOK * best.forecast.gain)[1:]
     is_close = any(other.helps and other.forecast.gain > _CLOSE * best.forecast.gain for other in others)
-    is_unseen = best.proposal.blur.is_free and best.hypothesis.explained < FEW_ZEROS
-    is_narrow = is_close or is_unseen or best.forecast.least_gain < 0
+    is_narrow = is_close or best.is_unseen or best.forecast.least_gain < 0
     rivals = tuple(estimate_of(pyramid, plain, entry, hints) for entry in others[:_RIVALS])
     return replace(estimate_of(pyramid, plain, best, hints), is_narrow_win=is_narrow, rivals=rivals)
 
 
 def _plainest(ranking: Ranking) -> Entry:
-    """The leader, unless a bell is nearly as good, and only the trial speaks for another shape."""
+    """The leader, unless a bell is much like it or nearly as good, and only the trial speaks against that."""
     best = ranking.best
     blur, bell = best.proposal.blur, next((e for e in ranking.entries if not e.proposal.blur.has_zeros), None)
-    if not bell or not bell.helps or best.proposal.field or bell.merit < _NEARLY_AS_GOOD * best.merit:
+    if not bell or not bell.helps or best.proposal.field or not blur.has_zeros:
         return best
     if blur.is_free:
-        return bell if correlation(blur.kernel, bell.proposal.blur.kernel)[0] > BELL_LIKE else best
-    return bell if blur.has_zeros and best.proposal.level.reading.optics[blur.shape] < 1 / 2 else best
+        is_alike = correlation(blur.kernel, bell.proposal.blur.kernel)[0] > BELL_LIKE
+        return bell if is_alike and best.hypothesis.explained < 2 * FEW_ZEROS else best
+    is_read = best.proposal.level.reading.optics[blur.shape] > 1 / 2
+    return best if is_read or bell.merit < _NEARLY_AS_GOOD * best.merit else bell
 
 
 def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -> Estimate:

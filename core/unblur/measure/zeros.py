@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, singles
 from ..fourier import backward, frequencies, kernel_spectrum
 from ..spectrum import mean_power, transform
 
@@ -44,7 +44,7 @@ class Zeros:
     def __init__(self, planes: Array, sigma: float) -> None:
         """`sigma` is that of a Gaussian to start from."""
         self.side = planes.shape[1]
-        down, across = np.meshgrid(*frequencies(planes.shape), indexing="ij")
+        down, across = np.meshgrid(*map(singles, frequencies(planes.shape)), indexing="ij")
         frequency, angle = np.hypot(down, across), np.arctan2(down, across)
         # Rows, columns and the borders of things put their power on the axes.
         used = (frequency > _LOWEST / self.side) & (frequency < 0.5) & (across > 0) & (down != 0)
@@ -53,7 +53,7 @@ class Zeros:
         terms = [frequency**0, np.log(8 * frequency + 1e-3), 10 * frequency**2]
         waves = [wave(turns * angle) for turns in (2, 4) for wave in (np.cos, np.sin)]
         terms += [terms[1] ** 2, *waves, *(wave * terms[2] for wave in waves[:2]), terms[0], frequency]
-        everywhere = np.stack(terms, -1).astype(np.float32)
+        everywhere = np.stack(terms, -1)
 
         self._cells = np.flatnonzero(used & (np.random.default_rng(0).random(used.shape) < chance))
         self._terms = everywhere.reshape(-1, len(terms))[self._cells]

@@ -175,6 +175,7 @@ class AutoPasses:
         whole = self.inversion.deconvolve(tapered(grey, rim), noise, unknown)
         passes = Deconvolved(*(plane[part] for plane in whole))
         found = gather_evidence(grey[part], passes, self.noise, self._radius, self.tone)
+        del whole, passes, noise
         outside = unknown.outside if unknown else None
         levels = self.grain.levels / self.grain.levels_per_srgb / 255
         colour = None if trial_margin else colour_of(mixed, part, self.inversion, levels, rim, outside)

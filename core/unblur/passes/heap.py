@@ -14,6 +14,6 @@ def keep_freed_memory() -> None:
 
 
 def return_freed_memory() -> None:
-    """What the measurement has left in its heaps, the tiles' threads cannot use."""
+    """What one thread has left in its heap, the others cannot use."""
     with suppress(OSError, AttributeError, TypeError):
         ctypes.CDLL(None).malloc_trim(0)

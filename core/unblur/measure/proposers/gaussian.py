@@ -17,8 +17,8 @@ _STRETCH_EVIDENCE = np.log([1.07, 1.25]) / 2
 _SKIRT_EVIDENCE = (0.02, 0.06)
 # A σ of more than this many of its periods would have wiped a screen out.
 _SCREEN_SURVIVES = 0.42
-# A free kernel that is this like a bell is no shake.
-BELL_LIKE = 0.93
+# A free kernel that is this like a bell may be no shake.
+BELL_LIKE = 0.9
 
 
 def propose_gaussian(pyramid: Pyramid, level: Survey) -> Proposal:
