@@ -68,10 +68,10 @@ class Outlines:
     def correlations(self, kernel: Array, price: float) -> tuple[Array, Array]:
         """Of such a picture's slopes with themselves and with the blurred ones."""
         sharp, shape = forward(self._slopes(kernel, max(price, self._least_price))), self._known.shape
-        down, across = (np.complex64(np.exp(2j * np.pi * part) - 1) for part in frequencies(shape))
+        down, across = (np.expm1(2j * np.pi * part).astype(np.complex64) for part in frequencies(shape))
         crossed = (sharp[0].conj() * down[:, None] + sharp[1].conj() * across) * self._blurred
         own = (sharp.real**2 + sharp.imag**2).sum((0, 1))
-        return backward(np.complex64(own), shape), backward(crossed.sum(0), shape)
+        return backward(own.astype(np.complex64), shape), backward(crossed.sum(0), shape)
 
     def _slopes(self, kernel: Array, price: float) -> Array:
         """Down and across. What is unknown of the planes follows them."""

@@ -88,8 +88,12 @@ def evidence_of_tone(pyramid: Pyramid, proposal: Proposal) -> float:
     """In dB, for a blur with zeros. A wrong tone curve fills those in."""
     handicap = _HANDICAPS[TONES.index((proposal.tone.power, proposal.tone.contrast))]
     handicap += _FOR_THE_READING * _odds(proposal.level.reading.tones[0]) * (proposal.tone.power < LIGHT)
-    # A kernel that explains no zeros says nothing of the tone.
-    return -_FOR_ZEROS * math.log1p(-max(_zeros_explained(pyramid, proposal), FEW_ZEROS)) - handicap
+    return evidence_of_zeros(_zeros_explained(pyramid, proposal)) - handicap
+
+
+def evidence_of_zeros(explained: float) -> float:
+    """In dB. Where few are explained, they tell nothing apart."""
+    return -_FOR_ZEROS * math.log1p(-max(explained, FEW_ZEROS))
 
 
 def completed(pyramid: Pyramid, proposal: Proposal, local: str | None = None) -> Hypothesis:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..hypothesis import Hypothesis
-from .proposal import FEW_ZEROS, Proposal, completed, evidence_of_tone, other_tones
+from .proposal import FEW_ZEROS, Proposal, completed, evidence_of_tone, evidence_of_zeros, other_tones
 from .pyramid import Pyramid
 from .trial import Forecast, Trial
 
@@ -37,10 +37,13 @@ class Entry(NamedTuple):
         least, field, is_page = self.forecast.least_gain, self.proposal.field, self.hypothesis.grain.is_page
         if field and field.form in _IF_MEANT and not is_page:
             return is_worthwhile and least > -_IF_MEANT[field.form]
-        if self.is_unseen:
+        if self.is_unseen and is_page:
             # Type has detail at every frequency, so a page always shows its kernel's zeros.
-            return is_worthwhile and least + self._lead > -_TOLERABLE[0] and not is_page
+            return False
         tolerable = float(np.interp(self.forecast.gain, _AT_GAINS, _TOLERABLE))
+        if self.proposal.blur.is_free:
+            # Only its zeros tell a true kernel from one that was fitted to the scene.
+            tolerable *= float(np.interp(self.hypothesis.explained, (FEW_ZEROS, 3 * FEW_ZEROS), (0, 1)))
         return is_worthwhile and least + self._lead > -tolerable
 
     @property
@@ -128,4 +131,13 @@ def _kind(entry: Entry) -> tuple[str, bool]:
 
 
 def _ranked(entries: list[Entry]) -> list[Entry]:
-    return sorted(entries, key=lambda entry: (not entry.helps, -entry.merit))
+    """A trial likes a path that has shrunk or broken up. So it loses what it leaves of another's zeros."""
+    paths = {
+        entry.proposal: evidence_of_zeros(entry.hypothesis.explained)
+        for entry in entries
+        if not (entry.proposal.blur.is_round or entry.proposal.field)
+    }
+    most = max((paths.get(entry.proposal, 0) for entry in entries if entry.helps), default=0)
+    return sorted(
+        entries, key=lambda entry: (not entry.helps, most - paths.get(entry.proposal, most) - entry.merit)
+    )

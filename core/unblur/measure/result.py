@@ -35,6 +35,7 @@ class Estimate(Hypothesis):
     confidence: float = 0.0
     feature: str | None = None  # "hatching", "line" or "edge", where a region held one
     change: float | None = None  # in levels, that its trial foretold
+    hedge: float = 1.0  # the share of the correction to use, where the blur may be wrong
     is_narrow_win: bool = False
     refusal: Refusal | None = None  # why it is best left alone
     # The runners-up, unless the winner is clear.

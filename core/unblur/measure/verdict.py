@@ -120,7 +120,8 @@ def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -
         _with(plain, entry.hypothesis),
         confidence=min(confidence, SUREST),
         change=hedge * forecast.change,
-        leniency=hedge * _leniency(pyramid, entry, hints),
+        hedge=hedge,
+        leniency=_leniency(pyramid, entry, hints),
         fringes=fringes,
         refusal=None,
     )

@@ -256,7 +256,7 @@ def _passes_for(
     if settings.method == "sharpen":
         return recipe_passes(blur.size, count), share
     if not is_given:
-        share = 0.0 if used.refusal else softness(blur, used.field)
+        share = 0.0 if used.refusal else used.hedge * softness(blur, used.field)
     if not share:
         return None
     if settings.method == "unsharp":

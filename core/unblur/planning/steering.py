@@ -54,7 +54,9 @@ def _given(found: Estimate, blur: Blur, model_error: float = GIVEN_ERROR) -> Est
 
 
 def _vouched_for(found: Estimate) -> Estimate:
-    return replace(found, support=(), is_measured=False, change=None, refusal=None, is_narrow_win=False)
+    return replace(
+        found, support=(), is_measured=False, change=None, hedge=1.0, refusal=None, is_narrow_win=False
+    )
 
 
 def _of_size(shape: str, size: float, measured: Blur | None, angle: float | None) -> Blur:

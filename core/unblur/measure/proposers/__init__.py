@@ -31,6 +31,8 @@ _PROMISE, _SOME = 0.6, 0.5
 _AMPLE, _EVEN = 3.5, 0.5
 # A wide disc that gains less than these dB does not quite fit.
 _DOUBTFUL = 2.5
+# A trial at half the size misses the detail that this loses, so it must gain this share more.
+_FLATTERED = 0.35
 _STEPS = shake.STEPS + 3
 
 
@@ -66,6 +68,8 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
         if field or not (is_sought and ranking.best.proposal.blur.is_free):
             ranking.try_other_tones(ranking.best)
         ranking.try_variant(ranking.best, replace(ranking.best.proposal, is_rough=True))
+    if not field and (coarser := shake.halved(ranking.best.proposal)):
+        ranking.try_variant(ranking.best, coarser, -_FLATTERED * abs(ranking.best.forecast.gain))
     leader = ranking.best
     if (calmer := cautious(leader.proposal)) and _is_doubtful(ranking):
         # The leader's trial vouches for it too.

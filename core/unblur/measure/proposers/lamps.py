@@ -23,8 +23,15 @@ _OWN_RADIUS, _THINNING_ROUNDS = 1.3, 40
 
 
 def propose_trails(pyramid: Pyramid) -> list[Proposal]:
-    scale, level = pyramid.oversampling, pyramid.likeliest_level
-    points = pyramid.overview.brightest_points(_LAMPS, _BRIGHT)
+    """Trails that are too long for their squares are sought at half the size."""
+    points, scale = pyramid.overview.brightest_points(_LAMPS, _BRIGHT), pyramid.oversampling
+    return _agreed(pyramid, points, scale) or (
+        _agreed(pyramid, points, 2 * scale) if pyramid.moved > 1 / 2 else []
+    )
+
+
+def _agreed(pyramid: Pyramid, points: list[tuple[int, int]], scale: int) -> list[Proposal]:
+    level = pyramid.likeliest_level
     boxes = [Box(x, y, scale, scale).grown(_REACH * scale) for x, y in points]
     tone = likeliest_tone(pyramid, level)
     found = (

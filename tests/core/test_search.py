@@ -1,0 +1,116 @@
+"""The search for a free kernel, and how far its result is trusted."""
+
+import gc
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import unblur
+from tests.pictures.scanner import convolve, psnr, scan, to_bytes
+from unblur.arrays import Box
+from unblur.measure.estimate import measure_upright
+from unblur.measure.outlines import divergence, slopes_of
+from unblur.measure.patches import binned_light
+from unblur.measure.proposers.lamps import propose_trails
+from unblur.measure.pyramid import Pyramid, read_pyramid
+from unblur.measure.trial import Forecast, Trial
+from unblur.measure.verdict import estimate_of
+from unblur.options import Hints, Settings
+from unblur.pixels.curve import SRGB
+from unblur.pixels.picture import Picture
+from unblur.planning.plan import make_plan
+from unblur.psf.kernels import correlation
+from unblur_lab.camera import Camera
+from unblur_lab.optics import shake, trail
+from unblur_lab.specimens import night_street, typed_page
+
+TYPE = typed_page(320, 320, 20)[0]
+KERNEL = shake(np.random.default_rng(5), 15)
+
+
+@cache
+def searched():
+    with ThreadPoolExecutor(2) as pool:
+        return measure_upright(Picture.of(scan(TYPE, KERNEL), SRGB), Hints(), pool)
+
+
+def foretold(gain, least_gain, explained, is_page=False):
+    entry = searched()[1].best
+    grain = replace(entry.hypothesis.grain, is_page=is_page)
+    return entry._replace(
+        proposal=replace(entry.proposal, lead=0.0),
+        hypothesis=replace(entry.hypothesis, explained=explained, grain=grain),
+        forecast=Forecast(gain, least_gain, change=10.0),
+    )
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_shaken_page_under_a_cameras_curve(seed):
+    kernel, camera = shake(np.random.default_rng(seed), 15), Camera(1, False, 5, 0.5, 0, 0, 0, 1, 0)
+    levels = camera.ideal(convolve(TYPE, kernel)[..., None])[..., 0]
+    found = unblur.estimate(to_bytes(levels + np.random.default_rng(0).normal(0, 0.7, levels.shape)))
+    assert found.tone.contrast > 0
+    assert correlation(found.kernel, kernel)[0] > 0.97
+
+
+def test_a_risk_is_run_only_for_a_kernel_that_the_zeros_bear_out():
+    assert foretold(2, -0.5, explained=0.2).helps
+    assert not foretold(2, -0.5, explained=0.06).helps
+    assert foretold(3, 1, explained=0).helps
+    assert not foretold(3, 1, explained=0, is_page=True).helps
+
+
+def test_a_doubtful_kernel_gets_a_part_of_its_correction():
+    found, ranking = searched()
+    picture = ranking.pyramid.picture
+    sure, doubtful = (
+        estimate_of(ranking.pyramid, found, foretold(3, least, 0.3), Hints()) for least in (2, -0.5)
+    )
+    whole, part = (
+        np.std(make_plan(one, Settings()).run(picture) / 1 - picture.values) for one in (sure, doubtful)
+    )
+    assert 0.4 < part / whole < 0.75
+    assert doubtful.change / sure.change == pytest.approx(part / whole, abs=0.15)
+
+
+def test_trails_that_outrun_their_squares_still_give_the_kernel():
+    times = np.linspace(-0.5, 0.5, 600)
+    kernel = trail(110 * times + 70j * (times**2 - 1 / 12))
+    scanned = scan(np.kron(night_street(640, 420), np.ones((2, 2, 1))), kernel, noise=1.5)
+    (found,) = propose_trails(read_pyramid(Picture.of(scanned, SRGB)))
+    assert correlation(found.blur.kernel, kernel)[0] > 0.8
+
+
+def test_the_patches_are_freed_before_the_passes_run():
+    def alive():
+        return sum(isinstance(one, Pyramid | Trial) for one in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before, scanned = alive(), scan(TYPE, KERNEL)
+        assert psnr(unblur.restore(scanned), scanned) < 30
+        assert alive() == before
+    finally:
+        gc.enable()
+
+
+@given(st.integers(0, 999), st.integers(1, 9), st.integers(1, 9))
+def test_the_divergence_is_the_transpose_of_the_slopes(seed, rows, columns):
+    planes, *slopes = np.random.default_rng(seed).standard_normal((3, 2, rows, columns), np.float32)
+    assert np.sum(slopes_of(planes) * slopes) == pytest.approx(
+        np.sum(planes * divergence(np.array(slopes))), abs=1e-3
+    )
+
+
+@pytest.mark.parametrize("binning", [1, 2, 8])
+def test_a_large_window_is_read_in_bands_with_no_seam(binning):
+    picture = Picture.of(np.random.default_rng(0).integers(0, 256, (900, 800, 3), np.uint8), SRGB)
+    light, side = picture.light(Box(5, 70, 768, 768)), 768 // binning
+    wanted = light.reshape(3, side, binning, side, binning).mean((2, 4))
+    assert np.allclose(binned_light(picture, [Box(5, 70, 768, 768)], binning)[0], wanted, atol=1e-6)
