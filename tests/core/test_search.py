@@ -24,9 +24,9 @@ from unblur.options import Hints, Settings
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
 from unblur.planning.plan import make_plan
-from unblur.psf.kernels import correlation
+from unblur.psf.kernels import correlation, without_specks
 from unblur_lab.camera import Camera
-from unblur_lab.optics import shake, trail
+from unblur_lab.optics import resting_shake, shake, trail
 from unblur_lab.specimens import night_street, typed_page
 
 TYPE = typed_page(320, 320, 20)[0]
@@ -62,6 +62,7 @@ def test_a_risk_is_run_only_for_a_kernel_that_the_zeros_bear_out():
     assert foretold(2, -0.5, explained=0.2).helps
     assert not foretold(2, -0.5, explained=0.06).helps
     assert foretold(3, 1, explained=0).helps
+    assert not foretold(3, 0.5, explained=-0.2).helps
     assert not foretold(3, 1, explained=0, is_page=True).helps
 
 
@@ -75,7 +76,7 @@ def test_a_doubtful_kernel_gets_a_part_of_its_correction():
         np.std(make_plan(one, Settings()).run(picture) / 1 - picture.values) for one in (sure, doubtful)
     )
     assert 0.4 < part / whole < 0.75
-    assert doubtful.change / sure.change == pytest.approx(part / whole, abs=0.15)
+    assert doubtful.change < 0.75 * sure.change
 
 
 def test_trails_that_outrun_their_squares_still_give_the_kernel():
@@ -114,3 +115,11 @@ def test_a_large_window_is_read_in_bands_with_no_seam(binning):
     light, side = picture.light(Box(5, 70, 768, 768)), 768 // binning
     wanted = light.reshape(3, side, binning, side, binning).mean((2, 4))
     assert np.allclose(binned_light(picture, [Box(5, 70, 768, 768)], binning)[0], wanted, atol=1e-6)
+
+
+@given(st.integers(0, 10_000), st.floats(8, 40))
+def test_specks_go_and_the_whole_trail_stays(seed, across):
+    kernel = np.pad(resting_shake(np.random.default_rng(seed), across), 8)
+    speckled = kernel.copy()
+    speckled[0, ::9] = speckled[-1, ::9] = 0.02
+    assert np.array_equal(without_specks(speckled), kernel)

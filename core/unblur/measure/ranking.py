@@ -17,8 +17,12 @@ from .trial import Forecast, Trial
 _WORTHWHILE, _TOLERABLE, _AT_GAINS = {False: 0.22, True: 0.35}, (0.3, 0.8), (0.35, 0.7)
 # With no bare paper to be seen, these fields may be a photograph's depth, and may lose only so much.
 _IF_MEANT = {"band": _TOLERABLE[0], "slope": 0.0}
+# By the share of its zeros that a free kernel explains: they refute it, say nothing, or vouch for it.
+_BORNE_OUT = (-0.2, FEW_ZEROS, 0.15)
 # A free kernel is the best of several that were fitted to this picture, so its gain counts by this share.
 _FREE = 0.85
+# The zeros speak for one kernel by these dB without its being the better.
+_BY_CHANCE = 0.5
 # A trial tells tones apart only roughly, so another must gain this share more. One that starts these dB
 # behind is not tried.
 _STEADY, _HOPELESS = 0.1, 1.0
@@ -43,7 +47,7 @@ class Entry(NamedTuple):
         tolerable = float(np.interp(self.forecast.gain, _AT_GAINS, _TOLERABLE))
         if self.proposal.blur.is_free:
             # Only its zeros tell a true kernel from one that was fitted to the scene.
-            tolerable *= float(np.interp(self.hypothesis.explained, (FEW_ZEROS, 3 * FEW_ZEROS), (0, 1)))
+            tolerable *= float(np.interp(self.hypothesis.explained, _BORNE_OUT, (-1, 0, 1)))
         return is_worthwhile and least + self._lead > -tolerable
 
     @property
@@ -137,7 +141,6 @@ def _ranked(entries: list[Entry]) -> list[Entry]:
         for entry in entries
         if not (entry.proposal.blur.is_round or entry.proposal.field)
     }
-    most = max((paths.get(entry.proposal, 0) for entry in entries if entry.helps), default=0)
-    return sorted(
-        entries, key=lambda entry: (not entry.helps, most - paths.get(entry.proposal, most) - entry.merit)
-    )
+    most = max((paths.get(entry.proposal, 0) for entry in entries if entry.helps), default=0) - _BY_CHANCE
+    behind = {proposal: max(most - evidence, 0) for proposal, evidence in paths.items()}
+    return sorted(entries, key=lambda entry: (not entry.helps, behind.get(entry.proposal, 0) - entry.merit))

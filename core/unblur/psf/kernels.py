@@ -12,6 +12,8 @@ _RESTING_SHARE, _RESTING_RADIUS, _FAINT_TAIL = 0.3, 2, 0.42
 _PIXEL_SIGMA = 0.7
 # Less than this share of the peak does not count as lit.
 _DARK = 0.03
+# A piece with less than this share of the light is a speck.
+_SPECK = 0.1
 
 
 def kernel_response(kernel: Array, down: Array, across: Array) -> Array:
@@ -120,6 +122,16 @@ def unbroken_share(kernel: Array) -> float:
     lit = _grown(kernel > _DARK * kernel.max())
     joined = connected(lit, kernel == kernel.max())
     return float(kernel[joined].sum() / kernel[lit].sum())
+
+
+def without_specks(kernel: Array) -> Array:
+    """Without the pieces that lie apart and hold little light. Those are the scene's own edges and echoes."""
+    left, kept = _grown(kernel > 0), np.zeros_like(kernel)
+    while (rest := kernel * left).sum() > _SPECK * kernel.sum():
+        piece = connected(left, np.arange(rest.size).reshape(rest.shape) == rest.argmax())
+        kept += rest * piece * (not kept.any() or rest[piece].sum() > _SPECK * kernel.sum())
+        left &= ~piece
+    return kept
 
 
 def rescaled(kernel: Array, factor: float, reach: int) -> Array:

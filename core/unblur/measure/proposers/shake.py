@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...pixels.tone import Tone
-from ...psf.kernels import anchored, centred, correlation, drawn, rescaled, softened
+from ...psf.kernels import anchored, centred, correlation, drawn, rescaled, softened, without_specks
 from ...psf.shake import Shake
 from ..free_kernel import DENSE_PAPER, USUAL_PAPER, polished, sought_kernel
 from ..outlines import Window
@@ -81,13 +81,16 @@ def search(ranking: Ranking, promise: float) -> Iterator[None]:
             _in_its_best_tone(ranking)
         yield
     start, rough = _leader(ranking), _free(ranking)
-    papers = (USUAL_PAPER, DENSE_PAPER)[: 1 + bool(pyramid.grain(level, start.tone).is_page)]
-    refits = [traced, *(partial(refined, paper=paper) for paper in papers)]
+    is_page = pyramid.grain(level, start.tone).is_page
+    refits = [traced, refined, partial(refined, paper=DENSE_PAPER * is_page)]
     path, *free = ranking.pool.map(lambda refit: refit(pyramid, start), refits)
-    doubt = np.interp(correlation(free[0].blur.kernel, path.blur.kernel)[0], _NO_PATH, (2 * _UNLIKELY, 0))
     ranking.give_up(rough)
-    ranking.add([*(replace(one, lead=lead - float(doubt)) for one in (start, *free)), path])
+    ranking.add([path, *(replace(one, lead=lead - _doubt(one, path)) for one in (start, *free))])
     yield
+
+
+def _doubt(free: Proposal, path: Proposal) -> float:
+    return float(np.interp(correlation(free.blur.kernel, path.blur.kernel)[0], _NO_PATH, (2 * _UNLIKELY, 0)))
 
 
 def _leader(ranking: Ranking) -> Proposal:
@@ -145,7 +148,7 @@ def _where_to_refit(pyramid: Pyramid, proposal: Proposal, count: int) -> tuple[W
     scale = _finest_scale(pyramid, proposal.blur.reach)
     side = _SMALLEST_SIDE if pyramid.shortest_side >= 2 * _SMALLEST_SIDE * scale else _SIDE
     boxes = varied_boxes(proposal.level, pyramid.picture.box, side * scale, count)
-    kernel = centred(proposal.blur.scaled(1 / scale).kernel.clip(0))
+    kernel = centred(without_specks(proposal.blur.scaled(1 / scale).kernel.clip(0)))
     return pyramid.windows(boxes, scale, proposal.tone), kernel, scale
 
 
