@@ -132,7 +132,8 @@ def refined(
     """Fitted again pixel by pixel, since poor focus may have widened the path."""
     window, kernel, scale = _where_to_refit(pyramid, proposal, 1 if is_quick else _WINDOWS)
     kernel = polished(window, kernel, _QUICK_ROUNDS if is_quick else _ROUNDS // len(window.planes), paper)
-    if (thickness := Shake(kernel).thickness) > _THICK[0]:
+    # A quick fit is fitted again, and smoothing would add up.
+    if not is_quick and (thickness := Shake(kernel).thickness) > _THICK[0]:
         kernel = softened(kernel, float(np.interp(thickness, _THICK, (0, _SMOOTHING))))
     return replace(proposal, blur=Shake(anchored(kernel)).scaled(scale), scale=scale)
 
