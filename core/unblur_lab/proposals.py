@@ -7,6 +7,7 @@ from unblur.measure.free_kernel import polished, sought_kernel
 from unblur.measure.proposal import Proposal
 from unblur.measure.proposers import shake
 from unblur.measure.proposers.disc import propose_disc
+from unblur.measure.proposers.free import refined, sought, traced
 from unblur.measure.proposers.gaussian import propose_gaussian
 from unblur.measure.proposers.motion import propose_motion
 from unblur.measure.pyramid import Pyramid
@@ -29,7 +30,7 @@ def of_its_shape(random: Random, pyramid: Pyramid, situation: str, true: Array) 
     if situation not in ("shake", "rest"):
         return proposal
     free = nearly_true(random, true, pyramid, proposal)
-    return shake.traced(pyramid, free, 1) if random.random() < 0.6 else free
+    return traced(pyramid, free, 1) if random.random() < 0.6 else free
 
 
 def unguarded(passes: AutoPasses | ReducedPasses[AutoPasses]) -> AutoPasses | ReducedPasses[AutoPasses]:
@@ -49,8 +50,8 @@ def searched(random: Random, pyramid: Pyramid, start: Proposal) -> Proposal:
 
 def searched_in_full(random: Random, pyramid: Pyramid, tone: Tone) -> Proposal:
     """One of the real search's starts, and often its last fit."""
-    found = shake.sought(pyramid, shake.PAIRS[random.integers(2)][random.integers(2)], tone, 0)
-    return shake.refined(pyramid, found) if random.random() < 0.3 else found
+    found = sought(pyramid, shake.PAIRS[random.integers(2)][random.integers(2)], tone, 0)
+    return refined(pyramid, found) if random.random() < 0.3 else found
 
 
 def nearly_true(random: Random, true: Array, pyramid: Pyramid, start: Proposal) -> Proposal:

@@ -14,9 +14,9 @@ from unblur.arrays import Array, Box, singles
 from unblur.fourier import quick_length
 from unblur.measure.proposal import TONES, Proposal, completed, likeliest_tone, toned
 from unblur.measure.proposers.disc import propose_disc
+from unblur.measure.proposers.free import traced
 from unblur.measure.proposers.gaussian import propose_gaussian, stretched
 from unblur.measure.proposers.motion import propose_motion
-from unblur.measure.proposers.shake import traced
 from unblur.measure.pyramid import Pyramid, read_pyramid
 from unblur.measure.trial import JUDGED, Spot, Trial, spread_spots
 from unblur.passes.place import Place

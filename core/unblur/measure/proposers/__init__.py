@@ -12,6 +12,7 @@ from . import roll, shake
 from .depth import propose_depth
 from .disc import cautious, propose_disc
 from .field import propose_field
+from .free import halved, reach_of, traced
 from .gaussian import bell_like, propose_gaussian
 from .lamps import propose_trails
 from .motion import propose_motion
@@ -56,11 +57,11 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
         if hints.shape == "auto":
             ranking.add(bell_like(ranking.best.proposal))
         if hints.field != "even" and _may_have_rolled(ranking):
-            roll.search(ranking, shake.reach_of(pyramid, is_far=False))
+            roll.search(ranking, reach_of(pyramid, is_far=False))
             yield 1 - 1 / _STEPS
     elif hints.shape == "auto" and not ranking.best.proposal.blur.is_round and ranking.best.helps:
         # A streak may bend, or the hand may have changed its speed.
-        ranking.add([shake.traced(pyramid, ranking.best.proposal)])
+        ranking.add([traced(pyramid, ranking.best.proposal)])
     field = ranking.best.proposal.field
     # A depth map holds only for the passes that it was drawn with.
     if field.form != "depth" if field else softness(ranking.best.proposal.blur):
@@ -68,7 +69,7 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
         if field or not (is_sought and ranking.best.proposal.blur.is_free):
             ranking.try_other_tones(ranking.best)
         ranking.try_variant(ranking.best, replace(ranking.best.proposal, is_rough=True))
-    if not field and (coarser := shake.halved(ranking.best.proposal)):
+    if not field and (coarser := halved(ranking.best.proposal)):
         ranking.try_variant(ranking.best, coarser, -_FLATTERED * abs(ranking.best.forecast.gain))
     leader = ranking.best
     if (calmer := cautious(leader.proposal)) and _is_doubtful(ranking):

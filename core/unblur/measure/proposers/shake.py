@@ -1,59 +1,30 @@
-"""Propose free kernels. One search may end in a letter's shape or in a part of the path, so several run."""
+"""Search for a shake. One start may end in a letter's shape or in a part of the path, so several run."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
 from ...pixels.tone import Tone
-from ...psf.kernels import anchored, centred, correlation, drawn, rescaled, softened, without_specks
-from ...psf.shake import Shake
-from ..free_kernel import DENSE_PAPER, USUAL_PAPER, polished, sought_kernel
-from ..outlines import Window
-from ..path import Poses
-from ..path_fit import fitted_path
+from ...psf.kernels import correlation
+from ..free_kernel import DENSE_PAPER, USUAL_PAPER
 from ..proposal import Proposal, evidence_of_tone, furthest_tone, likeliest_tone, other_tones
-from ..pyramid import Pyramid
 from ..ranking import Entry, Ranking
-from ..windows import varied_boxes
-from .gaussian import propose_gaussian
+from .free import Start, refined, sought, traced
 
-# A path reaches this many times the σ that was read, and a few pixels more. A faint tail reaches further.
-_REACH_PER_SIGMA, _FURTHER = 3.2, 1.4
-_LEAST_REACH, _MOST_REACH = 19, 110
-# A search shrinks a kernel more readily than it grows one, so it starts from a bell this much wider.
-_WIDER = 1.5
-# The picture is reduced until a kernel's reach is no more than this, for the search and for the last fit.
-_SOUGHT_REACH, _POLISHED_REACH = 32, 52
-# A longer path is traced on reduced windows first, where it moves more freely.
-_TRACED_REACH = 14
-_SMALLEST_SIDE, _SIDE, _WINDOWS = 384, 512, 3
-# The last fit shares its rounds out among the windows.
-_ROUNDS, _QUICK_ROUNDS, _TONES_TRIED = 15, 4, 3
-_ALIKE, _AGREEING = 0.93, 3
+# The last pair of starts is spared once so many kernels are this alike.
+_AGREEING, _ALIKE = 3, 0.93
+_TONES_TRIED = 3
 # A kernel starts up to these dB behind in a picture that does not look shaken.
 _UNLIKELY = 1.0
 # One that is only this like its own path has taken on the scene's shapes, and starts twice as far behind.
 _NO_PATH = (0.7, 0.82)
-# In a path this many pixels thick, any fine pattern comes from noise, and is smoothed with up to this σ.
-_THICK, _SMOOTHING = (4.5, 7), 0.9
-
-
-class _Start(NamedTuple):
-    paper: float  # see Outlines
-    from_gaussian: bool = False
-    is_far: bool = False  # it reaches further, on a reduced picture
-
-
-# Each pair runs side by side. Even two searches may end in the same wrong kernel, so only the last is spared.
+# Each pair runs side by side.
 PAIRS = (
-    (_Start(USUAL_PAPER, from_gaussian=True), _Start(USUAL_PAPER / 2, is_far=True)),
-    (_Start(USUAL_PAPER), _Start(DENSE_PAPER)),
-    (_Start(USUAL_PAPER), _Start(0)),
+    (Start(USUAL_PAPER, from_gaussian=True), Start(USUAL_PAPER / 2, is_far=True)),
+    (Start(USUAL_PAPER), Start(DENSE_PAPER)),
+    (Start(USUAL_PAPER), Start(0)),
 )
 STEPS = len(PAIRS) + 1
 
@@ -116,82 +87,5 @@ def _are_alike(one: Proposal, other: Proposal) -> bool:
     return correlation(one.blur.kernel, other.blur.kernel)[0] > _ALIKE
 
 
-def traced(pyramid: Pyramid, proposal: Proposal, windows: int = _WINDOWS) -> Proposal:
-    """The camera's path that lies nearest to this kernel."""
-    window, kernel, scale = _where_to_refit(pyramid, proposal, windows)
-    poses, coarsest = Poses.of_kernel(kernel), min(len(kernel) // 2 / _TRACED_REACH, 2)
-    for step in (coarsest, math.sqrt(coarsest), 1) if coarsest > 1 else (1, 1):
-        poses = fitted_path(window, poses, step=step)
-    blur = Shake(anchored(drawn(poses.shifts * scale, poses.exposure)))
-    return replace(proposal, blur=blur, scale=scale)
-
-
-def refined(
-    pyramid: Pyramid, proposal: Proposal, paper: float = USUAL_PAPER, is_quick: bool = False
-) -> Proposal:
-    """Fitted again pixel by pixel, since poor focus may have widened the path."""
-    window, kernel, scale = _where_to_refit(pyramid, proposal, 1 if is_quick else _WINDOWS)
-    kernel = polished(window, kernel, _QUICK_ROUNDS if is_quick else _ROUNDS // len(window.planes), paper)
-    # A quick fit is fitted again, and smoothing would add up.
-    if not is_quick and (thickness := Shake(kernel).thickness) > _THICK[0]:
-        kernel = softened(kernel, float(np.interp(thickness, _THICK, (0, _SMOOTHING))))
-    return replace(proposal, blur=Shake(anchored(kernel)).scaled(scale), scale=scale)
-
-
-def halved(proposal: Proposal) -> Proposal | None:
-    """A long kernel, undone at half the size, where noise may have left nothing finer. None for any other."""
-    is_long = proposal.blur.is_free and proposal.blur.reach > _TRACED_REACH
-    return replace(proposal, scale=2) if is_long and proposal.scale == 1 else None
-
-
-def _where_to_refit(pyramid: Pyramid, proposal: Proposal, count: int) -> tuple[Window, Array, int]:
-    """The windows, the kernel in their pixels, and how far they are reduced."""
-    scale = _finest_scale(pyramid, proposal.blur.reach)
-    side = _SMALLEST_SIDE if pyramid.shortest_side >= 2 * _SMALLEST_SIDE * scale else _SIDE
-    boxes = varied_boxes(proposal.level, pyramid.picture.box, side * scale, count)
-    kernel = centred(without_specks(proposal.blur.scaled(1 / scale).kernel.clip(0)))
-    return pyramid.windows(boxes, scale, proposal.tone), kernel, scale
-
-
-def reach_of(pyramid: Pyramid, is_far: bool) -> int:
-    moved = [level for level in pyramid.levels if level.reading.moved > 1 / 2] or pyramid.distinct_levels
-    reach = max(
-        _REACH_PER_SIGMA * max(moved, key=lambda level: level.reading.confidence).widest + 5, _LEAST_REACH
-    )
-    if is_far:
-        reach = max(_FURTHER * reach, _SOUGHT_REACH, _REACH_PER_SIGMA * max(level.widest for level in moved))
-    return min(math.ceil(reach), _MOST_REACH, pyramid.shortest_side // 4)
-
-
 def _free(ranking: Ranking) -> list[Entry]:
     return [entry for entry in ranking.entries if entry.proposal.blur.is_free and not entry.proposal.field]
-
-
-def sought(pyramid: Pyramid, start: _Start, tone: Tone, attempt: int) -> Proposal:
-    level, reach = pyramid.likeliest_level, reach_of(pyramid, start.is_far)
-    binning = max(pyramid.oversampling, 1 + start.is_far, _binning_for(reach, _SOUGHT_REACH))
-
-    def window(side: int, binning: int) -> Window:
-        boxes = varied_boxes(level, pyramid.picture.box, side * binning, _WINDOWS)
-        return pyramid.windows([boxes[attempt % len(boxes)]], binning, tone)
-
-    first = window(min(max(11 * reach // binning, _SMALLEST_SIDE), _SIDE), binning)
-    bell = propose_gaussian(pyramid, level).blur
-    guess = bell.scaled(_WIDER / binning).kernel if start.from_gaussian else None
-    kernel = polished(first, sought_kernel(first, reach // binning, start.paper, guess), 2)
-    while binning > _finest_scale(pyramid, len(kernel) // 2 * binning):
-        binning //= 2
-        kernel = polished(window(_SMALLEST_SIDE, binning), _doubled(kernel), 2)
-    return Proposal(Shake(anchored(kernel)).scaled(binning), level, tone, scale=binning)
-
-
-def _doubled(kernel: Array) -> Array:
-    return centred(rescaled(kernel, 2, len(kernel) + 1))
-
-
-def _finest_scale(pyramid: Pyramid, reach: int) -> int:
-    return max(pyramid.oversampling, _binning_for(reach, _POLISHED_REACH))
-
-
-def _binning_for(reach: int, most: int) -> int:
-    return 1 << ((reach - 1) // most).bit_length() if reach else 1
