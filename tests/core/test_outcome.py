@@ -1,6 +1,7 @@
 """Each hypothesis is judged by its result, and the plan says truly what it does."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -21,8 +22,10 @@ from tests.pictures.scanner import (
     to_bytes,
     to_levels,
 )
+from unblur.measure.estimate import measure_upright
 from unblur.measure.region import measure_in
 from unblur.measure.result import Refusal
+from unblur.measure.verdict import verdict
 from unblur.networks.weights import record_of
 from unblur.options import Hints, Settings
 from unblur.pixels.curve import SRGB
@@ -142,3 +145,11 @@ def test_a_few_words_on_blank_paper_are_restored_as_they_would_be_alone():
     sheet[600:856, 1100:1356] = words_alone
     changes = changed_by(unblur.restore(sheet)[600:856, 1100:1356], words_alone)
     assert changes == pytest.approx(changed_by(unblur.restore(words_alone), words_alone), rel=0.25)
+
+
+@pytest.mark.parametrize(("chance", "refusal"), [(0.05, None), (0.4, Refusal.SHARP)])
+def test_a_slight_blur_that_may_be_none_is_left_alone(chance, refusal):
+    with ThreadPoolExecutor(1) as pool:
+        found, ranking = measure_upright(Picture.of(scan(TYPE, 0.7), SRGB), Hints(), pool)
+    ranking.best.proposal.level.reading.optics["sharp"] = chance
+    assert verdict(ranking, found, Hints()).refusal is refusal

@@ -26,6 +26,8 @@ _ALIKE, _CLOSE, _WORTH_A_LOOK = 0.9, 0.9, 0.5
 _NEARLY_AS_GOOD = 0.7
 # A picture that nothing improves counts as sharp up to this σ.
 _NEARLY_SHARP = 1.0
+# So does one with this chance of being sharp: it has little to gain, and a correction would overshoot.
+_MAYBE_SHARP = 0.2
 # It is noisy where its noise is this share of its contrast, and uneven where log σ differs by this.
 _NOISY, _UNEVEN = 0.1, 0.7
 # A picture looks shaken above this chance. A faint correction must then gain these dB.
@@ -68,7 +70,8 @@ def verdict(ranking: Ranking, plain: Estimate, hints: Hints) -> Estimate:
     # A little sharpening is no answer to a shake, nor is a kernel whose work can hardly be seen.
     is_faint = best.proposal.blur.is_round or best.forecast.change < VISIBLE_CHANGE
     is_token = is_faint and pyramid.moved > _MOVED and best.merit < _TOKEN
-    if (is_token or _is_meant(best, pyramid, hints) or not best.helps) and hints.shape == "auto":
+    is_unwanted = is_token or _may_be_sharp(best) or _is_meant(best, pyramid, hints)
+    if (is_unwanted or not best.helps) and hints.shape == "auto":
         refusal = _refusal(ranking)
         if refusal is Refusal.SHARP:
             finest = completed(pyramid, propose_gaussian(pyramid, level := pyramid.distinct_levels[0]))
@@ -143,6 +146,12 @@ def _leniency(pyramid: Pyramid, entry: Entry, hints: Hints) -> float:
     if hints.field == "local" or hints.negative:
         return _ON_YOUR_WORD
     return float(np.interp(entry.forecast.worst_gain, _CLEAR_GAIN, _LENIENCY))
+
+
+def _may_be_sharp(entry: Entry) -> bool:
+    blur, level = entry.proposal.blur, entry.proposal.level
+    is_slight = not (blur.has_zeros or entry.proposal.field) and blur.widest < _NEARLY_SHARP
+    return is_slight and level.reading.optics["sharp"] > _MAYBE_SHARP
 
 
 def _is_meant(entry: Entry, pyramid: Pyramid, hints: Hints) -> bool:
