@@ -24,7 +24,7 @@ def rolled(light):
     side = len(light)
     points = np.arange(side) + 1j * np.arange(side)[:, None] - side * (0.5 + 0.5j)
     poses = (
-        points * np.exp(0.022j * time) + 10 * time + 10j * (time**2 - 1 / 12) + (side + 1) * (0.5 + 0.5j)
+        points * np.exp(0.016j * time) + 18 * time + 18j * (time**2 - 1 / 12) + (side + 1) * (0.5 + 0.5j)
         for time in np.linspace(-0.5, 0.5, 31)
     )
     views = [light[tuple(part.astype(int).clip(0, side - 1) for part in (at.imag, at.real))] for at in poses]
