@@ -25,7 +25,7 @@ def main() -> None:
     if not gimps:
         raise SystemExit("GIMP 3 was not found. On Debian 12, put .ci/with-gimp3 before the command.")
     with tempfile.TemporaryDirectory() as home:
-        environment = user_environment(home)
+        environment = user_environment(Path(home))
         run(Path(sys.executable).with_name("unblur-setup"), "install", env=environment)
         with running_gimp([*gimps[0].command, "-i"], environment) as gimp:
 
