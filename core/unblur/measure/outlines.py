@@ -78,10 +78,8 @@ class Outlines:
         shape, pull = self._known.shape, 2 * price
         blur = kernel_spectrum(kernel, shape)
         anchored, power = self._blurred * blur.conj(), blur.real**2 + blur.imag**2
-        spectrum, stiffness = (
-            anchored * (1 / (power + 2 * pull * self._roughness)),
-            self._roughness + self._paper,
-        )
+        spectrum = anchored * (1 / (power + 2 * pull * self._roughness))
+        stiffness = self._roughness + self._paper
         while pull < _LAST_PULL:
             slopes = slopes_of(sharp := backward(spectrum, shape))
             slopes *= np.square(slopes[0]) + np.square(slopes[1]) > price / pull

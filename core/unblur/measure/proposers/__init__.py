@@ -12,7 +12,7 @@ from . import roll, shake
 from .depth import propose_depth
 from .disc import cautious, propose_disc
 from .field import propose_field
-from .free import halved, reach_of, traced
+from .free import at_half_size, reach_of, traced
 from .gaussian import bell_like, propose_gaussian
 from .lamps import propose_trails
 from .motion import propose_motion
@@ -69,7 +69,7 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
         if field or not (is_sought and ranking.best.proposal.blur.is_free):
             ranking.try_other_tones(ranking.best)
         ranking.try_variant(ranking.best, replace(ranking.best.proposal, is_rough=True))
-    if not field and (coarser := halved(ranking.best.proposal)):
+    if not field and (coarser := at_half_size(ranking.best.proposal)):
         ranking.try_variant(ranking.best, coarser, -_FLATTERED * abs(ranking.best.forecast.gain))
     leader = ranking.best
     if (calmer := cautious(leader.proposal)) and _is_doubtful(ranking):

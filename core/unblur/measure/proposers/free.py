@@ -81,7 +81,7 @@ def refined(
     return replace(proposal, blur=Shake(anchored(kernel)).scaled(scale), scale=scale)
 
 
-def halved(proposal: Proposal) -> Proposal | None:
+def at_half_size(proposal: Proposal) -> Proposal | None:
     """A long kernel, undone at half the size, where noise may have left nothing finer. None for any other."""
     is_long = proposal.blur.is_free and proposal.blur.reach > _TRACED_REACH
     return replace(proposal, scale=2) if is_long and proposal.scale == 1 else None

@@ -48,15 +48,19 @@ def search(ranking: Ranking, promise: float) -> Iterator[None]:
     yield
     if sum(_are_alike(settled, one) for one in found) < _AGREEING:
         pair(2, furthest_tone(tone, is_steeper=False), settled.tone)
-        if not _are_alike(settled, _leader(ranking)):
+        if not _are_alike(settled, _leader(ranking).proposal):
             _in_its_best_tone(ranking)
         yield
-    start, rough = _leader(ranking), _free(ranking)
+    leader = _leader(ranking)
+    start = leader.proposal
     is_page = pyramid.grain(level, start.tone).is_page
     refits = [traced, refined, partial(refined, paper=DENSE_PAPER * is_page)]
     path, *free = ranking.pool.map(lambda refit: refit(pyramid, start), refits)
-    ranking.give_up(rough)
-    ranking.add([path, *(replace(one, lead=lead - _doubt(one, path)) for one in (start, *free))])
+    start, *free = (replace(one, lead=lead - _doubt(one, path)) for one in (start, *free))
+    ranking.give_up(entry for entry in _free(ranking) if entry is not leader)
+    # A lead does not change the trial, so the leader keeps its forecast.
+    ranking.swap(leader, leader._replace(proposal=start))
+    ranking.add([path, *free])
     yield
 
 
@@ -64,15 +68,15 @@ def _doubt(free: Proposal, path: Proposal) -> float:
     return float(np.interp(correlation(free.blur.kernel, path.blur.kernel)[0], _NO_PATH, (2 * _UNLIKELY, 0)))
 
 
-def _leader(ranking: Ranking) -> Proposal:
+def _leader(ranking: Ranking) -> Entry:
     """A trial likes a kernel that has shrunk to a peak, and the zeros do not."""
     evidence = partial(evidence_of_tone, ranking.pyramid)
-    return max(_free(ranking), key=lambda entry: entry.forecast.gain + evidence(entry.proposal)).proposal
+    return max(_free(ranking), key=lambda entry: entry.forecast.gain + evidence(entry.proposal))
 
 
 def _in_its_best_tone(ranking: Ranking) -> Proposal:
     """The leader. A kernel takes on some of its tone, so it is fitted again in each."""
-    pyramid, leader = ranking.pyramid, _leader(ranking)
+    pyramid, leader = ranking.pyramid, _leader(ranking).proposal
 
     def refitted(proposal: Proposal) -> tuple[float, Proposal]:
         proposal = refined(pyramid, proposal, is_quick=True)
@@ -80,7 +84,7 @@ def _in_its_best_tone(ranking: Ranking) -> Proposal:
 
     fits = ranking.pool.map(refitted, [leader, *other_tones(pyramid, leader)])
     ranking.add(proposal for _, proposal in sorted(fits, key=lambda fit: -fit[0])[:_TONES_TRIED])
-    return _leader(ranking)
+    return _leader(ranking).proposal
 
 
 def _are_alike(one: Proposal, other: Proposal) -> bool:
