@@ -1,5 +1,6 @@
 """A whole account of how a picture came to be blurred. `measure` weighs many, and the passes undo one."""
 
+import math
 from dataclasses import dataclass
 
 from .arrays import Turn
@@ -30,3 +31,4 @@ class Hypothesis:
     is_measured: bool = False  # on this very picture, or else it was given
     is_local: bool = False  # a round blur in one zone of a field
     explained: float = 0.0  # how well its zeros fit the spectrum. See `zeros.Fit`
+    noise_to_slopes: float = math.inf  # as that fit reads it, for a disc

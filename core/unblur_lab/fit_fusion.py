@@ -8,7 +8,7 @@ from torch.nn import functional
 from unblur.networks.fusion import AROUND, SHARES, STEPS, layers_for
 from unblur.passes.evidence import SIGNS
 
-from .fitting import Fitted, Job, Weights, descend
+from .fitting import PRECISION, Fitted, Job, Weights, descend
 from .fusion_cases import SIDE, Case, all_cases
 from .stock import is_held_out
 
@@ -22,19 +22,20 @@ _HARDEST_PULL = 2.5
 _CONSISTENCY = 0.8
 _OF_GREY = ("lightness", "steps", "room", "busy", "free", "target")
 _OF_COLOUR = ("light", "tints", "targets", "colour")
-_PRECISION = torch.bfloat16 if torch.cpu.get_capabilities().get("avx512_bf16") else torch.float32
 Batch = dict[str, Tensor]
 
 
 def fit(job: Job) -> Fitted:
-    scenes, steps = job.amount(1700, 12), job.amount(60000, 150)
+    scenes, steps = job.amount(1600, 12), job.amount(105000, 150)
     learnt, held_out = (
         all_cases(job.folder, job.seed, (n for n in range(scenes) if is_held_out(n) == kept), job.photographs)
         for kept in (False, True)
     )
     # A tiny fit may have none in colour.
     coloured, whitening = [case for case in learnt if "colour" in case], _whitening(learnt)
-    weights = new_weights(len(learnt[0]["facts"]))
+    weights = job.start("fusion", new_weights(len(learnt[0]["facts"])))
+    if "fusion" in job.onwards:
+        weights["in"] = weights["in"] @ whitening.inverse()
 
     def whitened() -> Weights:
         return weights | {"in": weights["in"] @ whitening}
@@ -92,7 +93,7 @@ def new_weights(facts: int) -> Weights:
     }
 
 
-def shares(weights: Weights, signs: Tensor, facts: Tensor, precision: torch.dtype = _PRECISION) -> Tensor:
+def shares(weights: Weights, signs: Tensor, facts: Tensor, precision: torch.dtype = PRECISION) -> Tensor:
     """As `Fusion.shares`, less only _RIM, for each crop. `signs` is rows × columns × crops × values."""
     layers, count = layers_for(weights, facts, torch), len(facts)
 

@@ -13,6 +13,7 @@ from torch import Tensor
 from unblur.networks.weights import SHIPPED
 
 Weights = dict[str, Tensor]
+PRECISION = torch.bfloat16 if torch.cpu.get_capabilities().get("avx512_bf16") else torch.float32
 _REPORTS = 40
 # A fit that goes on from shipped weights takes steps of this size, so as to keep what they know.
 _GENTLE = 0.4
@@ -67,6 +68,7 @@ class _Muon(torch.optim.Optimizer):
             update = weight.grad.lerp(momentum, 0.95)
             is_tall = weight.shape[-2] > weight.shape[-1]
             wide = (update.mT if is_tall else update) / (update.norm(dim=(-2, -1), keepdim=True) + 1e-7)
+            wide = wide.to(PRECISION)
             for _ in range(5):
                 square = wide @ wide.mT
                 wide = 3.4445 * wide + (2.0315 * square @ square - 4.775 * square) @ wide
@@ -92,7 +94,7 @@ def descend(
     others = [weight for name, weight in weights.items() if name not in large]
     optimisers: list[torch.optim.Optimizer] = [
         _Muon(matrices, {"lr": rate, "decay": decay}),
-        torch.optim.AdamW(others, rate, (0.9, 0.98), weight_decay=0),
+        torch.optim.AdamW(others, rate, (0.9, 0.98), weight_decay=0, fused=True),
     ]
     rate *= _GENTLE if name in job.onwards else 1
     path, recent = job.folder / f"{name}-{job.seed}-{steps}.state", []

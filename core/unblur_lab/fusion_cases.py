@@ -33,7 +33,7 @@ from .stock import on_all_cores, stock_scene
 SIDE = 176
 _FRAMES_PER_SCENE = 3
 # One scene in so many is followed by a frame of this kind.
-_EXTRAS = {SMALL_PRINT: 3, NEGATIVE_FILM: 7}
+_EXTRAS = {SMALL_PRINT: 2, NEGATIVE_FILM: 7}
 # The evidence is spoilt this near its rim.
 _RIM, _FURTHEST_SHIFT = 24, 16
 # Beside an edge, where it cannot be seen, this share of the grain may go. Elsewhere all of it stays.
@@ -95,7 +95,7 @@ def any_case(random: Random, kind: str, scene: Array) -> Case | None:
         return None
     # The ranking mostly takes the better, and mostly turns down what does not help.
     best = min(attempts, key=lambda one: one.errors[1:].min()) if random.random() < 0.8 else attempts[0]
-    if best.passes.origin.is_measured and best.errors.argmin() == 0 and random.random() < 0.8:
+    if best.passes.hypothesis.is_measured and best.errors.argmin() == 0 and random.random() < 0.8:
         return None
     case, inversion = _case_of(best), best.passes.inversion
     if kind in _PRINT and not inversion.blur.has_zeros:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from unblur.arrays import Array
+from unblur.arrays import Array, singles
 from unblur.hypothesis import FIELD_ERROR, GIVEN_ERROR, Hypothesis
 from unblur.measure.proposal import completed, other_tones
 from unblur.measure.pyramid import Pyramid, read_pyramid
@@ -22,7 +22,7 @@ from .optics import convolve, disc, gaussian
 from .proposals import of_its_shape
 from .recording import grain, to_bytes, to_levels, to_light
 from .scans import any_scan, careful_scan, plain_scan, small_print_scan
-from .scenes import Random, log_uniform
+from .scenes import Random, clouds, log_uniform
 
 SMALL_PRINT, NEGATIVE_FILM = "small print", "negative"
 # How often the user gives the very kernel.
@@ -37,6 +37,8 @@ def fusion_frame(random: Random, kind: str, scene: Array) -> Frame:
     if random.random() < 0.08:
         # Light marks on a dark ground.
         scene = to_light(np.percentile(levels := to_levels(scene), 99) * random.uniform(1, 1.4) - levels)
+    if kind in ("print", "handwriting") and random.random() < 0.15:
+        scene = _with_ripples(random, scene)
     choice = random.random()
     if kind == "print" and random.random() < 0.3:
         frame = _nearly_lost(random, scene)
@@ -73,13 +75,27 @@ def likely_winners(random: Random, frame: Frame) -> list[Hypothesis]:
         # A scene is too small for a field, so these get a field's error by chance.
         blur = proposal.blur.scaled(np.exp(random.normal(0, 0.05)))
         found = replace(found, blur=blur, model_error=FIELD_ERROR, is_local=True)
+        found = replace(found, explained=0, noise_to_slopes=np.inf)
     others = other_tones(pyramid, proposal) or [proposal]
     tones = [proposal.tone, others[random.integers(len(others))].tone]
     return [replace(found, tone=tone, grain=pyramid.grain(proposal.level, tone)) for tone in tones]
 
 
 def _given(found: Hypothesis, blur: Gaussian | Shake, model_error: float) -> Hypothesis:
-    return replace(found, blur=blur, model_error=model_error, undone=1, support=(), is_measured=False)
+    return Hypothesis(blur, found.grain, found.tone, model_error=model_error)
+
+
+def _with_ripples(random: Random, page: Array) -> Array:
+    """A page that holds a picture of smooth ripples, as of cloth or water. They are no blurred lines."""
+    side = len(page)
+    down, across = np.mgrid[:side, :side]
+    angle = random.uniform(0, np.pi) if random.random() < 0.6 else random.integers(2) * np.pi / 2
+    phase = (np.cos(angle) * down + np.sin(angle) * across) * 2 * np.pi / log_uniform(random, 6, 24)
+    ripples = np.sin(phase + clouds(random, side, 3) * log_uniform(random, 0.05, 4))
+    swell = (random.uniform(0.3, 1) + 0.4 * clouds(random, side, 3)).clip(0, 1) * random.uniform(0.1, 0.5)
+    inside = np.rot90(across < side * random.uniform(0.3, 0.55), random.integers(4))
+    picture = np.percentile(page, 90, (0, 1)) * random.uniform(0.3, 0.7) * (1 + swell * ripples)[..., None]
+    return singles(np.where(inside[..., None], picture, page))
 
 
 def _inverted(random: Random, scene: Array) -> Frame:
@@ -95,6 +111,6 @@ def _inverted(random: Random, scene: Array) -> Frame:
 def _nearly_lost(random: Random, page: Array) -> Frame:
     """A clean scan of type whose strokes the blur has joined."""
     light = page.mean(2, keepdims=True)
-    is_disc = random.random() < 0.2
+    is_disc = random.random() < 0.35
     kernel = disc(log_uniform(random, 6, 22)) if is_disc else gaussian(random.uniform(2.2, 4.2))
     return scanned_frame(plain_scan(random, "disc" if is_disc else "gaussian", light, kernel))

@@ -35,8 +35,12 @@ def of_its_shape(random: Random, pyramid: Pyramid, situation: str, true: Array) 
 
 def unguarded(passes: AutoPasses | ReducedPasses[AutoPasses]) -> AutoPasses | ReducedPasses[AutoPasses]:
     if isinstance(passes, ReducedPasses):
-        return replace(passes, passes=replace(passes.passes, support=()))
-    return replace(passes, support=())
+        return replace(passes, passes=_unguarded(passes.passes))
+    return _unguarded(passes)
+
+
+def _unguarded(passes: AutoPasses) -> AutoPasses:
+    return replace(passes, hypothesis=replace(passes.hypothesis, support=()))
 
 
 def searched(random: Random, pyramid: Pyramid, start: Proposal) -> Proposal:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageFilter
 
 from unblur.arrays import Array, singles
 
@@ -11,7 +11,7 @@ from .camera import Camera, at_night
 from .glass import THINGS, cover_of
 from .optics import any_optics, combined, convolve, defocused, disc, gaussian, shake, skirted, streak
 from .recording import any_jpeg, any_noise, to_bytes, to_levels, to_light
-from .scenes import PIXEL_SIGMA, Random, clouds, log_uniform, print_page, reduced, typeset
+from .scenes import FINE, PIXEL_SIGMA, Random, clouds, log_uniform, print_page, reduced, typeset
 
 _BODY_FONTS = ("DejaVuSerif", "DejaVuSans", "DejaVuSansMono", "STIXGeneral", "cmr10", "cmss10", "cmss10")
 _RESAMPLING = (Image.Resampling.BILINEAR, Image.Resampling.BICUBIC, Image.Resampling.LANCZOS)
@@ -88,12 +88,21 @@ def plain_scan(random: Random, optics: str, light: Array, kernel: Array) -> Scan
 def small_print_scan(random: Random, side: int) -> Scan:
     """Body type at the edge of what can be read."""
     size = log_uniform(random, 14, 36)
-    if random.random() < 0.5:
+    if random.random() < 0.3:
         light = print_page(random, side, size, _BODY_FONTS).mean(2, keepdims=True)
     else:
-        cover = reduced(typeset(random, side, size, _BODY_FONTS))[..., None]
+        cover = reduced(_in_another_cut(random, typeset(random, side, size, _BODY_FONTS), size))[..., None]
         light = random.uniform(0.5, 0.9) * (1 - cover * (1 - log_uniform(random, 0.02, 0.2)))
     return plain_scan(random, "gaussian", light, gaussian(min(size * random.uniform(0.08, 0.17), 4.2)))
+
+
+def _in_another_cut(random: Random, ink: Image.Image, size: float) -> Image.Image:
+    """Wider or narrower, and often lighter, so that a few faces stand for many."""
+    ink = ink.resize(ink.size, Image.Resampling.BICUBIC, (0, 0, *(ink.width * random.uniform(0.85, 1, 2))))
+    if random.random() < 0.4:
+        return ink
+    spread = np.asarray(ink.filter(ImageFilter.GaussianBlur(size * FINE / 45)), np.float32)
+    return Image.fromarray(to_bytes((spread - random.uniform(120, 175)) * 4 + 128))
 
 
 def camera_scan(random: Random, scene: Array) -> Scan:

@@ -114,6 +114,8 @@ def completed(pyramid: Pyramid, proposal: Proposal, local: str | None = None) ->
     grain = pyramid.grain(level, tone)
     grain = grain if grain.colourful else replace(grain, boosted=min(grain.boosted, proposal.noise))
     found = Hypothesis(blur, grain, tone, proposal.field, error, undone, proposal.scale)
+    if blur.is_round and not blur.is_free and explained > FEW_ZEROS:
+        found = replace(found, noise_to_slopes=pyramid.fit_of_zeros(blur, level, tone).noise_to_slopes)
     is_local = bool(form) and not blur.is_free
     support = (*support, grain.is_page)
     return replace(found, support=support, explained=explained, is_measured=True, is_local=is_local)
@@ -123,7 +125,7 @@ def _zeros_explained(pyramid: Pyramid, proposal: Proposal) -> float:
     """See `Fit.gain`."""
     blur, level, tone, field = proposal.blur, proposal.level, proposal.tone, proposal.field
     if not field:
-        return max(pyramid.explained(blur, level, tone), -0.5)
+        return max(pyramid.fit_of_zeros(blur, level, tone).gain, -0.5)
     gains, (_, _, width, height) = [], pyramid.picture.box
     for box in pyramid.overview.best_boxes(_LOCAL_SIDE * proposal.scale, _LOCAL_WINDOWS):
         local = field.blur_at(

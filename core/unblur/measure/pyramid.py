@@ -20,7 +20,7 @@ from .noise import fine_noise, holds_detail
 from .outlines import Window
 from .patches import Overview, binned_light
 from .survey import CUTS, Survey, read_levels, read_survey
-from .zeros import Zeros
+from .zeros import Fit, Zeros
 
 # The zeros of a σ up to each of these, in a level's pixels, show in so many patches with this side.
 _ZERO_PATCHES = ((2.2, 12, 128), (9, 6, 256), (np.inf, 3, 512))
@@ -74,7 +74,7 @@ class Pyramid:
         # A large frame holds little but noise in its finest detail, once it is shaken.
         self.oversampling = 2 if self.picture.box.area > _LARGE_FRAME else 1
         self._grains: dict[int, Grain] = {}
-        self._explained: dict[tuple[Zeros, Blur], float] = {}
+        self._fits: dict[tuple[Zeros, Blur], Fit] = {}
         self._zeros: dict[tuple[int, int, Tone], Zeros] = {}
         # A cache of a bound method would make a cycle, and keep all this alive during the passes.
         self._light = lru_cache(_KEPT_WINDOWS)(partial(binned_light, self.picture))
@@ -126,12 +126,12 @@ class Pyramid:
             self._zeros[key] = self._read_zeros(level.sigma, level.widest, binning, tone)
         return self._zeros[key], binning
 
-    def explained(self, blur: Blur, level: Survey, tone: Tone) -> float:
-        """See `Fit.gain`."""
+    def fit_of_zeros(self, blur: Blur, level: Survey, tone: Tone) -> Fit:
         zeros, binning = self.zeros(level, tone)
-        if (zeros, blur) not in self._explained:
-            self._explained[zeros, blur] = zeros.fit(blur.scaled(1 / binning).kernel).gain
-        return self._explained[zeros, blur]
+        if (zeros, blur) not in self._fits:
+            fit = zeros.fit(blur.scaled(1 / binning).kernel)
+            self._fits[zeros, blur] = fit._replace(noise_to_slopes=fit.noise_to_slopes * binning**2)
+        return self._fits[zeros, blur]
 
     def zeros_within(self, box: Box, level: Survey, tone: Tone, binning: int) -> Zeros:
         """The same for one square, where the blur varies."""

@@ -1,5 +1,6 @@
 """Measure the blur in one region of a picture."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -54,6 +55,8 @@ def measure_in(
                 model_error=GIVEN_ERROR,
                 support=(),
                 is_measured=False,
+                explained=0.0,
+                noise_to_slopes=math.inf,
             )
     found = measure(part, hints._replace(field="even"), watch, wants_focus=True)
     if not found.blur or not whole.blur:

@@ -29,6 +29,7 @@ _FAINT_NOISE = 1.0
 class Fit(NamedTuple):
     gain: float  # how much less of the spectrum is left unexplained than by a smooth blur
     softness: float  # the σ of a Gaussian on top of the kernel
+    noise_to_slopes: float  # the ratio of their powers, at the frequencies where noise takes over
 
 
 class _State(NamedTuple):
@@ -85,7 +86,8 @@ class Zeros:
         wanted = weighted @ (subject - np.log(power))
         start[:-2] = np.linalg.solve(weighted @ self._terms[:, :-2] + stiffness, wanted)
         cost, factors = self._fitted(power, [start, np.r_[fresh[:-2], start[-2:]]], rounds)
-        return Fit(1 - cost / self._cost, float(np.sqrt(max(-factors[2] * 10, 0)) / (2 * np.pi)))
+        softness = float(np.sqrt(max(-factors[2] * 10, 0)) / (2 * np.pi))
+        return Fit(1 - cost / self._cost, softness, self._noise_to_slopes(power, factors))
 
     def best(
         self, kernel_at: Callable[[Array], Array], starts: list[Array], step: float
@@ -101,6 +103,12 @@ class Zeros:
                         best, fit = tried, other
                         break
         return best, fit
+
+    def _noise_to_slopes(self, power: Array, factors: Array) -> float:
+        share, (subject, noise) = self._state(power, factors).share, _split(self._terms, factors)
+        weights = self._weights * (share * (1 - share) + 1e-9)
+        logs = noise - subject - np.log((2 * np.pi) ** 2 / 10 * self._terms[:, 2])
+        return float(np.exp(min(weights @ logs / weights.sum(), 0)))
 
     def _fitted(self, power: Array, starts: list[Array], rounds: int) -> tuple[float, Array]:
         """Gauss-Newton from the best start, with steps that shorten until they help."""

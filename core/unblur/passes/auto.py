@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from types import EllipsisType
-from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, Turn, blown, clipped, halved, raised, singles
 from ..fourier import tapered
 from ..grain import Grain
+from ..hypothesis import Hypothesis
 from ..networks.fusion import MARGIN, STEPS, Fusion
 from ..networks.score import BLOCK
 from ..pixels.tone import Tone, from_lightness
@@ -40,6 +40,8 @@ _SEEN = 2 * (MARGIN + RIM)
 _NOTCHED = 16
 _LEAST_NOISE = 0.0006
 _LONG_KERNEL = 8.0  # σ
+# A disc that explains this share of the zeros needs no bounds.
+_SURE_DISC = 0.12
 
 
 def _inside(rim: int) -> tuple[EllipsisType, slice, slice]:
@@ -49,34 +51,24 @@ def _inside(rim: int) -> tuple[EllipsisType, slice, slice]:
 _FILLED = _inside(1)
 
 
-class Origin(NamedTuple):
-    """Where a blur comes from, which says how it may be wrong."""
-
-    is_measured: bool = False  # or else the user gave it
-    is_local: bool = False  # to one zone of a field
-    factor: int = 1  # by which the picture is reduced
-
-
-_GIVEN = Origin()
-
-
 @dataclass(frozen=True)
 class AutoPasses:
-    """The passes for one blur and grain.
+    """The passes for a hypothesis, or for one zone of its field, on a picture reduced by `factor`.
 
-    model_error: the relative error to expect in the blur's response.
-    support, leniency: for the guard, if there is one. See `Hypothesis`.
-    turn: the fusion works on the picture turned so, since it does not treat all directions quite alike.
+    The blur is that of `inversion`. It and the grain are in the reduced pixels.
     """
 
     inversion: Inversion
-    grain: Grain
-    tone: Tone
-    model_error: float
-    turn: Turn
-    support: tuple[float, ...] = ()
-    leniency: float = 1.0
-    origin: Origin = _GIVEN
+    hypothesis: Hypothesis
+    factor: int = 1
+
+    @property
+    def grain(self) -> Grain:
+        return self.hypothesis.grain
+
+    @property
+    def tone(self) -> Tone:
+        return self.hypothesis.tone
 
     @property
     def count(self) -> int:
@@ -88,8 +80,9 @@ class AutoPasses:
         return self._margin + self._seen + _NOTCHED * bool(self.grain.screen)
 
     def apply(self, light: Array, place: Place) -> Array:
-        upright, place = self._upright, place.turned(self.turn, light.shape)
-        spanned = np.ascontiguousarray(self.turn.apply(self.tone.spanned(light)))
+        # The networks do not treat all directions quite alike.
+        upright, turn = self._upright, self.hypothesis.turn
+        place, spanned = place.turned(turn, light.shape), np.ascontiguousarray(turn.apply(self.tone.spanned(light)))
         groups = np.split(spanned, len(light)) if self.grain.colourful else [spanned]
         change = np.zeros_like(spanned)
         for planes, out in zip(groups, np.split(change, len(groups)), strict=True):
@@ -98,7 +91,7 @@ class AutoPasses:
             change = upright.inversion.without_screen(change)
         if (span := self.tone.white - self.tone.black) != 1:
             change *= np.float32(span)
-        result = light + self.turn.back.apply(change)
+        result = light + turn.back.apply(change)
         np.copyto(result, light, where=clipped(light))
         return result
 
@@ -121,7 +114,7 @@ class AutoPasses:
         blur, grain, tone = self.inversion.blur, self.grain, self.tone
         # Told of a longer kernel than it was fitted on, it would trust nothing.
         widest = min(blur.widest, _LONG_KERNEL)
-        logs = np.log([widest / 2, blur.finest, self.noise * 170, self.model_error * 10, self.count / 5])
+        logs = np.log([widest / 2, blur.finest, self.noise * 170, self.hypothesis.model_error * 10])
         colouring = np.log(
             np.clip(
                 255 * grain.boosted / max(grain.levels / grain.levels_per_srgb, _LEAST_LEVELS), *_COLOURING
@@ -141,21 +134,22 @@ class AutoPasses:
 
     @cached_property
     def fusion_facts(self) -> Array:
-        blur, grain, origin = self.inversion.blur, self.grain, self.origin
+        blur, grain, found = self.inversion.blur, self.grain, self.hypothesis
         ratios = [
             self.contrast / self.noise / 30,
             grain.brightness * 3,
             blur.widest / blur.narrowest,
-            origin.factor,
+            self.factor,
+            self.count / 5,
         ]
-        flags = [grain.is_page, blur.is_free, origin.is_measured, origin.is_local]
+        flags = [grain.is_page, blur.is_free, found.is_measured, found.is_local, self._is_bounded]
         curves = [self.tone.contrast / 3, 2 * getattr(blur, "skirt", 0)]
-        return singles([*self.facts, *np.log(ratios).clip(-3, 3), *flags, *curves])
+        return singles([*self.facts, *np.log(ratios).clip(-3, 3), *flags, *curves, 3 * found.explained])
 
     @cached_property
     def score_facts(self) -> Array:
         """What the score network is told."""
-        return singles([*self.facts, self.tone.contrast, *self.support])
+        return singles([*self.facts, self.tone.contrast, *self.hypothesis.support])
 
     def symptoms(self, light: Array, place: Place, margin: int) -> Array:
         """For a trial, of all but this margin of upright light. Colour adds little to it, and is left out."""
@@ -194,8 +188,8 @@ class AutoPasses:
         return busyness(halved(light), self.noise, sigma, (down, across))
 
     def room(self, found: Evidence) -> tuple[Array, Array] | None:
-        """The least and the most that may be added to the lightness. A streak has no such bounds."""
-        if not self.inversion.blur.is_round:
+        """The least and the most that may be added to the lightness, if there are such bounds."""
+        if not self._is_bounded:
             return None
         return found.near.limits(self.noise, self._spilt).room(found.lightness)
 
@@ -206,8 +200,8 @@ class AutoPasses:
             return
         found, colour = self.evidence(light, place, seen)
         if self._is_guarded:
-            busy = busy * guard.borne_out(found, self.score_facts, self.leniency)
-        if self.support and not (blur := self.inversion.blur).has_zeros:
+            busy = busy * guard.borne_out(found, self.score_facts, self.hypothesis.leniency)
+        if self.hypothesis.support and not (blur := self.inversion.blur).has_zeros:
             busy = busy * guard.not_refuted(found.grey, blur.kernel, self.noise, self._radius)[self._cells]
         if not busy.any():
             return
@@ -239,7 +233,7 @@ class AutoPasses:
         added = np.einsum("pkrc,prc->krc", colour.changes[self._cells], weights)
         followed = tints(colour.cells[self._cells]) * (to_grey.sum(0) / 4)
         for channel, cells in enumerate(colour.cells):
-            if not self.inversion.blur.is_round:
+            if not self._is_bounded:
                 out[channel] += smoothly_doubled(added[channel])
                 continue
             noise = self.noise * self.tone.per_lightness(self.tone.light(cells))
@@ -279,7 +273,12 @@ class AutoPasses:
 
     @property
     def _is_guarded(self) -> bool:
-        return bool(self.support) and self.leniency < math.inf
+        return bool(self.hypothesis.support) and self.hypothesis.leniency < math.inf
+
+    @property
+    def _is_bounded(self) -> bool:
+        """Past its first zero a blur turns fine lines over, and to undo that breaks the bounds."""
+        return self.inversion.blur.is_round and self.hypothesis.explained < _SURE_DISC
 
     @property
     def _seen(self) -> int:
@@ -313,11 +312,10 @@ class AutoPasses:
 
     @cached_property
     def _upright(self) -> "AutoPasses":
-        turn, inversion = self.turn, self.inversion
+        turn, inversion = self.hypothesis.turn, self.inversion
         screen = turn.points(inversion.screen)
-        return replace(
-            self, inversion=replace(inversion, blur=inversion.blur.turned(turn), screen=screen), turn=Turn()
-        )
+        inversion = replace(inversion, blur=inversion.blur.turned(turn), screen=screen)
+        return replace(self, inversion=inversion, hypothesis=replace(self.hypothesis, turn=Turn()))
 
 
 def _grey(planes: Array) -> Array:

@@ -8,12 +8,12 @@ import numpy as np
 from ..hypothesis import Hypothesis
 from ..psf.base import Blur
 from ..psf.field import Field
-from .auto import AutoPasses, Origin
+from .auto import AutoPasses
 from .inversion import Inversion
 from .reduced import ReducedPasses
 
-# A blur that echoes needs more passes to calm its echoes.
-DEFAULT_PASSES, ECHOING_PASSES = 4, 8
+# A blur that echoes needs more passes to calm its echoes, and more still if it is not round.
+DEFAULT_PASSES, _ECHOING_PASSES = 3, {True: 5, False: 8}
 # A picture is reduced as far as leaves its finest blur this wide, or else its kernel this reach.
 _LEAST_REDUCED_SIGMA, _LONGEST_REACH = 2.2, 64
 # The settings for a usual picture, whose noise is this share of its contrast. Others scale from these.
@@ -24,6 +24,9 @@ _SLOPE = 0.25  # of the contrast
 _REGULARISATION_POWERS, _SLOPE_POWERS, _LEAST_SIGMA = (0.8, -0.7), (0.45, -0.3), 0.8
 # Even a noiseless picture departs from the model of its blur by about this share of its contrast.
 _MODEL_ERROR = 0.008
+# Type under a wide disc has far more detail than its contrast suggests. So the regularisation is at most
+# this many times the one that the spectrum asks for, and at least this share of the usual one.
+_CAUTION, _BOLDEST = 5.0, 0.15
 _SHARP_TO_SOFT = (0.52, 0.7)  # σ
 # Beside a gutter a page is seldom quite sharp, so there less blur already counts.
 _IN_A_FIELD = 1.16
@@ -67,20 +70,12 @@ def _passes(blur: Blur, found: Hypothesis, passes: int, factor: int) -> AutoPass
     noise = math.hypot(mixed_noise / grain.contrast, _MODEL_ERROR, kernel_noise) / _USUAL_NOISE
     sigma = max(blur.sigma, _LEAST_SIGMA) / _USUAL_SIGMA if blur.is_round else 1
     relative = np.array([min(noise, 100), sigma])
+    usual = _REGULARISATION * float(np.prod(relative**_REGULARISATION_POWERS))
     inversion = Inversion(
         blur,
-        regularisation=_REGULARISATION * float(np.prod(relative**_REGULARISATION_POWERS)),
+        regularisation=float(np.clip(_CAUTION * found.noise_to_slopes / factor**2, _BOLDEST * usual, usual)),
         slope=_SLOPE * grain.contrast * float(np.prod(relative**_SLOPE_POWERS)),
-        count=passes or (ECHOING_PASSES if blur.has_zeros else DEFAULT_PASSES),
+        count=passes or (_ECHOING_PASSES[blur.is_round] if blur.has_zeros else DEFAULT_PASSES),
         screen=grain.screen,
     )
-    return AutoPasses(
-        inversion,
-        grain,
-        found.tone,
-        found.model_error,
-        found.turn,
-        found.support,
-        found.leniency,
-        Origin(found.is_measured, found.is_local, factor),
-    )
+    return AutoPasses(inversion, found, factor)
