@@ -144,7 +144,7 @@ def _attempt(frame: Frame, hypothesis: Hypothesis, count: int, where: Array) -> 
     rows, columns = (np.abs(part[::2]) < 1 for part in place.moved(margin, margin).positions((SIDE, SIDE)))
     if (busy := busy * rows[:, None] * columns).mean() < 0.1:
         return None
-    found, colour = passes.evidence(light, place, around)
+    found, colour = passes.evidence(passes.tone.mixed(light), light, place, around)
     before, step = unfolded(found.lightness[_CELLS]), unfolded(found.steps[2][_CELLS])
     truth, clean = (
         to_levels(tile(Picture.of(singles(levels / 255), SRGB), wider)[0])

@@ -39,6 +39,8 @@ _MISREAD = 0.2
 _CLEAR_GAIN, _LENIENCY, _ON_YOUR_WORD = (1, 3), (1, 1.4), 2.0
 # It has nothing to do where a bell gains at every place, is this sure, and has no patch below this share.
 _EVEN = 0.65
+# The same holds for a disc that explains this share of the zeros, which discs of many sizes would fill in.
+_ONE_DISC = 0.4
 # Nor can it tell a gutter from a blur that is meant to be there.
 _ON_A_PAGE = 4.0
 # Across a streak, and on the subject of a pan, the blur is less than this share of that along it.
@@ -133,14 +135,13 @@ def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -
 def _leniency(pyramid: Pyramid, entry: Entry, hints: Hints) -> float:
     field = entry.proposal.field
     if field and field.form in ("band", "slope") and entry.proposal.lead:
-        return _ON_A_PAGE
+        return _ON_A_PAGE if entry.proposal.blur.has_zeros or not entry.hypothesis.grain.is_page else math.inf
     if hints.field == "local" and entry.hypothesis.grain.is_page:
         return _ON_A_PAGE
     blur, level = entry.proposal.blur, entry.proposal.level
     sharpest = math.exp(level.patches.log_sigma[: level.clear].min()) * level.binning
-    is_even = (
-        not field and not blur.has_zeros and min(sharpest / blur.sigma, level.reading.confidence) > _EVEN
-    )
+    is_plain = not blur.has_zeros or (blur.shape == "disc" and entry.hypothesis.explained > _ONE_DISC)
+    is_even = not field and is_plain and min(sharpest / blur.sigma, level.reading.confidence) > _EVEN
     if is_even and (hints.negative or entry.forecast.worst_gain > _CLEAR_GAIN[0]):
         return math.inf
     if hints.field == "local" or hints.negative:

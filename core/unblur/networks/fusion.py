@@ -74,7 +74,10 @@ class Fusion:
 
     def _inwards(self, signs: Array) -> tuple[Array, Array]:
         (_, rows, columns), first, (upper, lower) = signs.shape, self._matrices["in"], self._matrices["down"]
-        cells, bias = np.empty((rows, columns, first.shape[1]), np.float32), np.tile(self._biases["in"], columns)
+        cells, bias = (
+            np.empty((rows, columns, first.shape[1]), np.float32),
+            np.tile(self._biases["in"], columns),
+        )
         blocks = _spare_blocks(rows // 2 - 2, columns // 2 - 2, upper.shape[1])
         down_bias = np.tile(self._biases["down"], columns // 2)
         for top in range(0, rows, _ROWS):
@@ -88,7 +91,10 @@ class Fusion:
     def _outwards(self, cells: Array, blocks: Array) -> Array:
         (rows, columns, width), matrices = cells.shape, self._matrices
         up_bias = np.tile(self._biases["up"].reshape(2, -1), columns // 2).ravel()
-        found, last_bias = np.empty((SHARES, rows * columns), np.float32), np.tile(self._biases["last"], columns)
+        found, last_bias = (
+            np.empty((SHARES, rows * columns), np.float32),
+            np.tile(self._biases["last"], columns),
+        )
         for top in range(0, rows, _ROWS):
             spread = _rectified(blocks[top // 2 :][: _ROWS // 2, None] @ matrices["up"], up_bias)
             spread = spread.reshape(-1, columns, width)

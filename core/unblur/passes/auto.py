@@ -82,7 +82,10 @@ class AutoPasses:
     def apply(self, light: Array, place: Place) -> Array:
         # The networks do not treat all directions quite alike.
         upright, turn = self._upright, self.hypothesis.turn
-        place, spanned = place.turned(turn, light.shape), np.ascontiguousarray(turn.apply(self.tone.spanned(light)))
+        place, spanned = (
+            place.turned(turn, light.shape),
+            np.ascontiguousarray(turn.apply(self.tone.spanned(light))),
+        )
         groups = np.split(spanned, len(light)) if self.grain.colourful else [spanned]
         change = np.zeros_like(spanned)
         for planes, out in zip(groups, np.split(change, len(groups)), strict=True):
@@ -157,13 +160,13 @@ class AutoPasses:
         if self.grain.colourful:
             light = light[light[:, ::4, ::4].var((1, 2)).argmax(), None]
         part = slice(margin, light.shape[1] - margin), slice(margin, light.shape[2] - margin)
-        return guard.block_symptoms(self.evidence(light, place, part, margin)[0])
+        return guard.block_symptoms(self.evidence(self.tone.mixed(light), light, place, part, margin)[0])
 
     def evidence(
-        self, light: Array, place: Place, part: tuple[slice, slice], trial_margin: int = 0
+        self, mixed: Array, light: Array, place: Place, part: tuple[slice, slice], trial_margin: int = 0
     ) -> tuple[Evidence, Colour | None]:
-        """On this `part` of C×H×W light."""
-        mixed, rim = self.tone.mixed(light), trial_margin or min(self._margin, (self._margin + _SEEN) // 2)
+        """On this `part` of C×H×W light, and of what the blur mixed."""
+        rim = trial_margin or min(self._margin, (self._margin + _SEEN) // 2)
         grey, unknown = _grey(mixed), self._unknown(light, place, rim)
         noise = self._local_noise(grey if self.tone.is_light else _grey(light))
         whole = self.inversion.deconvolve(tapered(grey, rim), noise, unknown)
@@ -198,10 +201,12 @@ class AutoPasses:
         busy = self.busyness(light[(..., *seen)], place.moved(seen[0].start, seen[1].start))[self._cells]
         if not busy.any():
             return
-        found, colour = self.evidence(light, place, seen)
+        mixed = self.tone.mixed(light)
+        found, colour = self.evidence(mixed, light, place, seen)
         if self._is_guarded:
             busy = busy * guard.borne_out(found, self.score_facts, self.hypothesis.leniency)
-        if self.hypothesis.support and not (blur := self.inversion.blur).has_zeros:
+        blur = self.inversion.blur
+        if self.hypothesis.support and not (blur.has_zeros and self._is_guarded):
             busy = busy * guard.not_refuted(found.grey, blur.kernel, self.noise, self._radius)[self._cells]
         if not busy.any():
             return
@@ -209,14 +214,10 @@ class AutoPasses:
         if not (busy == 1).all():
             weights *= busy
         added, out = self._added_to_grey(found, weights[:-2]), change[(..., *seen)][_inside(self._seen)]
-        mixed = self.tone.mixed(light[(..., *seen)][_inside(self._seen)])
+        mixed = mixed[(..., *seen)][_inside(self._seen)]
         np.multiply(unfolded(added[_FILLED]), tints(mixed) if len(light) > 1 else 1, out=out)
         if colour:
-            need = colour.need[self._cells][_FILLED]
-            uncoloured = None if (need == 1).all() else out.copy()
             self._add_colour(colour, weights[-2:], added, mixed, out)
-            if uncoloured is not None:
-                out += (1 - need).repeat(2, 1).repeat(2, 0) * (uncoloured - out)
         if not self.tone.is_light:
             out[...] = self.tone.light(mixed + out) - self.tone.light(mixed)
 
@@ -231,22 +232,32 @@ class AutoPasses:
     def _add_colour(self, colour: Colour, weights: Array, to_grey: Array, mixed: Array, out: Array) -> None:
         """To each channel's share of grey in `out`. Held in bounds, the sum leaves no fringe."""
         added = np.einsum("pkrc,prc->krc", colour.changes[self._cells], weights)
+        need = colour.need[self._cells]
+        if not self._is_bounded:
+            for plane, change in zip(out, added, strict=True):
+                plane += smoothly_doubled(change * need)
+            return
         followed = tints(colour.cells[self._cells]) * (to_grey.sum(0) / 4)
+        need = None if (need == 1).all() else need[_FILLED].repeat(2, 1)[:, None]
         for channel, cells in enumerate(colour.cells):
-            if not self._is_bounded:
-                out[channel] += smoothly_doubled(added[channel])
-                continue
             noise = self.noise * self.tone.per_lightness(self.tone.light(cells))
             limits = Near.of(cells, self._radius).limits(noise, self._spilt)
             change = added[channel] + followed[channel]
             hold(change, *(bound[self._cells] for bound in limits.room(cells)))
-            out[channel] += smoothly_doubled(change - followed[channel])
+            change = smoothly_doubled(change - followed[channel])
             # Within a cell, grey and colour may still add up to a line.
+            change, before, plane = (_in_pairs(part) for part in (change, mixed[channel], out[channel]))
             least, most = (
-                limit[self._cells][_FILLED].repeat(2, 1).repeat(2, 0) - mixed[channel]
+                limit[self._cells][_FILLED].repeat(2, 1)[:, None] - before
                 for limit in (limits.floor, limits.ceiling)
             )
-            hold(out[channel], np.minimum(least, 0, out=least), np.maximum(most, 0, out=most))
+            change += plane
+            hold(change, np.minimum(least, 0, out=least), np.maximum(most, 0, out=most))
+            if need is not None:
+                change -= plane
+                change *= need
+                change += plane
+            plane[...] = change
 
     def _on_the_grid(self, start: float, length: int) -> slice:
         """What the networks see of a tile. Their blocks lie on one grid round the picture's centre."""
@@ -320,3 +331,8 @@ class AutoPasses:
 
 def _grey(planes: Array) -> Array:
     return planes[0] if len(planes) == 1 else planes.sum(0) / len(planes)
+
+
+def _in_pairs(plane: Array) -> Array:
+    """A view with the two rows of each cell on an axis of their own."""
+    return plane.reshape(-1, 2, plane.shape[1])

@@ -73,10 +73,10 @@ class Inversion:
         spectrum = forward(grey)
         if self.screen:
             spectrum *= filters.notches
-        mild, bold = (backward(spectrum * part, shape) for part in (filters.mild, filters.bold))
+        bold = backward(spectrum * filters.bold, shape)
         sharp = self._repeated(spectrum, bold, noise, filters)
         residual = backward(spectrum - sharp * filters.blur, shape)
-        repeated = backward(sharp, shape)
+        mild, repeated = backward(spectrum * filters.mild, shape), backward(sharp, shape)
         if self.screen:
             spared = grey - backward(spectrum, shape)
             mild, bold, repeated = mild + spared, bold + spared, repeated + spared

@@ -16,7 +16,7 @@ from .place import Place
 Progress = Callable[[float], None]
 
 # The side to use for a reach: small tiles fit the cache, and large ones waste less on margins.
-_REACHES, _WANTED_SIDES = (12, 32, 40, 64, 96), (256, 384, 480, 480, 576)
+_REACHES, _WANTED_SIDES = (12, 32, 40, 80, 96), (256, 384, 480, 480, 576)
 _WORK_BYTES_PER_PIXEL = 180
 _WORK_BYTES = 250_000_000
 _FEW_TILES = 12
@@ -104,7 +104,9 @@ def _tile_side(length: int, passes: Passes, side: int) -> int:
     # It is the tile without its spare margin that must suit the FFT.
     spare = getattr(passes, "spare", 0)
     reach = passes.reach - spare
-    wanted = side - 2 * spare if side else max(int(np.interp(reach, _REACHES, _WANTED_SIDES)), 3 * reach)
+    # The zones that use it need more memory, so the tile is that much smaller.
+    usual = max(int(np.interp(reach, _REACHES, _WANTED_SIDES)) - spare, 3 * reach)
+    wanted = side - 2 * spare if side else usual
     return quick_length(min(max(wanted, 2 * reach + 1), length + 2 * reach)) + 2 * spare
 
 

@@ -37,7 +37,8 @@ class ZonedPasses:
         return self.reach - min(passes.reach for passes, _ in self.zones.values())
 
     def apply(self, light: Array, place: Place) -> Array:
-        result, reach = light.copy(), self.reach
+        reach = self.reach
+        added = np.zeros_like(light[:, reach:-reach, reach:-reach])
         for zone, share in self.field.shares(*(part[reach:-reach] for part in place.positions(light.shape))):
             if zone not in self.zones:
                 continue
@@ -46,15 +47,18 @@ class ZonedPasses:
             rows, columns = (
                 _around(ends, passes.reach, n) for ends, n in zip(used, light.shape[1:], strict=True)
             )
-            part = np.ascontiguousarray(light[:, rows, columns])
+            part = light[:, rows, columns]
             change = passes.apply(part, place.moved(rows.start, columns.start))
             change -= part
             (top, bottom), (left, right) = used
             change = change[
                 :, top - rows.start : bottom - rows.start, left - columns.start : right - columns.start
             ]
-            share = np.float32(strength) * share[top - reach : bottom - reach, left - reach : right - reach]
-            result[:, top:bottom, left:right] += share * change
+            within = slice(top - reach, bottom - reach), slice(left - reach, right - reach)
+            added[(..., *within)] += np.float32(strength) * share[within] * change
+            del change
+        result = light.copy()
+        result[:, reach:-reach, reach:-reach] += added
         return result
 
     def response(self, down: Array, across: Array) -> Array:
