@@ -26,7 +26,7 @@ Batch = dict[str, Tensor]
 
 
 def fit(job: Job) -> Fitted:
-    scenes, steps = job.amount(1500, 12), job.amount(105000, 150)
+    scenes, steps = job.amount(1500, 12), job.amount(88000, 150)
     learnt, held_out = (
         all_cases(job.folder, job.seed, (n for n in range(scenes) if is_held_out(n) == kept), job.photographs)
         for kept in (False, True)

@@ -13,7 +13,7 @@ from ..psf.kernels import softened
 # A kernel's parts count above this share of its peak, once it is smoothed with this σ.
 _FAINT, _SMOOTHING = 0.06, 0.8
 # A turn moves the usual window by this share of what it moves the corners.
-_USUAL_LEVER = 0.55
+USUAL_LEVER = 0.55
 # The thread runs through stations this far apart, which hold at least this share of the usual one's light.
 _APART, _LEAST_LIGHT, _MOST_STATIONS = 2.5, 0.15, 120
 # A path has a knot for so many pixels of its length, within these numbers.
@@ -44,7 +44,7 @@ class Poses(NamedTuple):
     @property
     def points(self) -> Array:
         """Poses × (across, down, turn), in which distances are those that a usual window sees."""
-        return np.asarray(np.c_[self.shifts.real, self.shifts.imag, _USUAL_LEVER * self.turns])
+        return np.asarray(np.c_[self.shifts.real, self.shifts.imag, USUAL_LEVER * self.turns])
 
     def seen_from(self, levers: Array) -> Array:
         """Windows × poses: how far each has moved."""
@@ -58,7 +58,7 @@ def threaded(poses: Poses) -> Array:
     stations, light = stations[order], light[order] / light.sum()
     count = int(np.clip(length_of(stations) / _PIXELS_PER_KNOT, *_KNOTS))
     times, passed = (np.arange(count) + 0.5) / count, np.cumsum(light) - light / 2
-    return np.transpose([np.interp(times, passed, axis) for axis in stations.T]) / (1, 1, _USUAL_LEVER)
+    return np.transpose([np.interp(times, passed, axis) for axis in stations.T]) / (1, 1, USUAL_LEVER)
 
 
 def length_of(points: Array) -> float:

@@ -13,6 +13,7 @@ from ..path_fit import fitted_path
 from ..poses import poses_through
 from ..proposal import FEW_ZEROS, Proposal, likeliest_tone
 from ..ranking import Ranking
+from ..sweep import even_sweep, levers_of
 
 _SIDE, _CUTS, _WINDOWS, _FEWEST_WINDOWS = 256, (0.25, 0.5, 0.75), 12, 4
 # The picture is reduced until a kernel's reach is no more than this.
@@ -21,6 +22,8 @@ _MOST_REACH = 32
 _THICKEST = 7
 # A roll that moves the corners by fewer pixels than this is none.
 _LEAST_ROLL = 2
+# Where the patches agree this well with an even sweep, the windows' own kernels are not sought.
+_AGREEING = 0.8
 # Each fit threads the path anew, which lets it grow.
 _ROUGH_STEPS = (2, 2, math.sqrt(2))
 
@@ -36,8 +39,7 @@ def search(ranking: Ranking, reach: int) -> None:
     if len(boxes := pyramid.overview.spread_boxes(_SIDE * binning, _CUTS)[0][:_WINDOWS]) < _FEWEST_WINDOWS:
         return
     windows, corner = pyramid.windows(boxes, binning, tone), math.hypot(width, height) / 2
-    middles = [complex(2 * box.x + box.width - width, 2 * box.y + box.height - height) / 2 for box in boxes]
-    levers = 1j * np.array(middles) / corner
+    levers = levers_of(boxes, pyramid.picture.box)
     fitted = partial(fitted_path, windows, levers=levers)
 
     def roughly(start: Poses) -> Poses:
@@ -57,11 +59,13 @@ def search(ranking: Ranking, reach: int) -> None:
         window = windows.of([number])
         return polished(window, sought_kernel(window, reach // binning, paper), 2)
 
-    kernels = list(ranking.pool.map(local_kernel, range(len(boxes))))
+    sweep, agreement = even_sweep(pyramid.levels[: binning.bit_length() + 1], pyramid.picture.box)
+    kernels = list(ranking.pool.map(local_kernel, range(len(boxes) * (agreement < _AGREEING))))
     thin = [n for n, kernel in enumerate(kernels) if np.square(kernel).sum() * _THICKEST * reach > binning]
     clouds = [poses_through([kernels[n] for n in thin], levers[thin])] if len(thin) >= _FEWEST_WINDOWS else []
     # A slight roll lies near the best single kernel.
-    paths = list(ranking.pool.map(roughly, (*clouds, Poses.of_kernel(rival.blur.scaled(1 / binning).kernel))))
+    starts = (sweep.scaled(1 / binning), *clouds, Poses.of_kernel(rival.blur.scaled(1 / binning).kernel))
+    paths = list(ranking.pool.map(roughly, starts))
     proposals = [proposal(path) for path in paths]
     best = ranking.add(proposals)[0]
     ranking.add([proposal(fitted(paths[proposals.index(best.proposal)]))])
