@@ -52,10 +52,7 @@ def test_a_burnt_out_lamp_serves_as_the_kernel_or_says_why_not():
         kernel_of_lamp(lamp((30, 30, 30)))
 
 
-ON_TYPE = pytest.param("type", marks=pytest.mark.xfail(strict=True, reason="its local kernels shrink"))
-
-
-@pytest.mark.parametrize("kind", ["photograph", ON_TYPE])
+@pytest.mark.parametrize("kind", ["photograph", "type"])
 def test_a_rolled_camera_gets_a_kernel_for_each_place(kind):
     light = typed_page(1200, 1200, 32)[0] if kind == "type" else scene(kind, 5, 1200).mean(2)
     times = np.linspace(-0.5, 0.5, 21)

@@ -18,8 +18,8 @@ from .posterior import Posterior, Quadratic
 _WARMING, _FIRST_STEPS = 2, 6
 # The error that the kernels cause falls from round to round, as a share of the contrast.
 _MISFITS = np.geomspace(0.06, 0.01, 8).tolist()
-# The prices of a bend in the path, and of a turn of the camera.
-_STIFFNESS, _TURNING = 1e-5, 5e-6
+# The prices of a bend in the path, by whether the camera may turn, and of a turn.
+_STIFFNESS, _TURNING = {False: 1e-5, True: 4e-5}, 5e-6
 # For each term of a window's own factor: where it starts, and the price of leaving that.
 _USUAL_FACTORS = np.array([0, 0, 0.7, 0, 0, 0, 0, 0])
 _FACTOR_PRICES = np.array([0.01, 0.1, 0.001, 0.01, 0.01, 0.1, 0.1, 0.01])
@@ -72,7 +72,7 @@ class _Fit:
         self._down, self._across = singles(down[self._used]), singles(across[self._used])
         self._terms = _terms(self._down, self._across)
         bends = np.diff(np.eye(count), 2, axis=0)
-        stiffness = bends.T @ bends * count**3 / (length_of(knots) + 5) ** 2 * _STIFFNESS
+        stiffness = bends.T @ bends * count**3 / (length_of(knots) + 5) ** 2 * _STIFFNESS[levers is not None]
         self._prices = np.kron(np.eye(3), stiffness) + np.diag(np.repeat([0, 0, _TURNING / count], count))
         self._state = self._state_at(knots, np.tile(_USUAL_FACTORS, (len(window.planes), 1)))
 

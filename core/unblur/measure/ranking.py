@@ -41,8 +41,8 @@ class Entry(NamedTuple):
         least, field, is_page = self.forecast.least_gain, self.proposal.field, self.hypothesis.grain.is_page
         if field and field.form in _IF_MEANT and not is_page:
             return is_worthwhile and least > -_IF_MEANT[field.form]
-        if self.is_unseen and is_page:
-            # Type has detail at every frequency, so a page always shows its kernel's zeros.
+        if self.is_unseen and is_page and not field:
+            # Type has detail at every frequency, so a page always shows its kernel's zeros, unless those vary.
             return False
         tolerable = float(np.interp(self.forecast.gain, _AT_GAINS, _TOLERABLE))
         if self.proposal.blur.is_free:

@@ -14,7 +14,7 @@ def varied_boxes(level: Survey, picture: Box, side: int, count: int) -> list[Box
     """Up to `count` squares round the patches whose edges run in the most directions, the best first."""
     width, height = min(side, picture.width), min(side, picture.height)
     found: list[Box] = []
-    for number in np.argsort(-_variety(level.light[: level.clear]), kind="stable"):
+    for number in np.argsort(-variety(level.light[: level.clear]), kind="stable"):
         patch = level.boxes[number]
         x = min(max(patch.x + (patch.width - width) // 2, 0), picture.width - width)
         y = min(max(patch.y + (patch.height - height) // 2, 0), picture.height - height)
@@ -23,7 +23,7 @@ def varied_boxes(level: Survey, picture: Box, side: int, count: int) -> list[Box
     return found[:count]
 
 
-def _variety(light: Array) -> Array:
+def variety(light: Array) -> Array:
     """The lesser eigenvalue of each patch's structure tensor (Shi and Tomasi 1994), at a coarse scale."""
     grey = to_lightness(light.mean(1).clip(0, 1))
     for _ in range(2):

@@ -14,8 +14,9 @@ from ..poses import poses_through
 from ..proposal import FEW_ZEROS, Proposal, likeliest_tone
 from ..ranking import Ranking
 from ..sweep import even_sweep, levers_of
+from ..windows import variety
 
-_SIDE, _CUTS, _WINDOWS, _FEWEST_WINDOWS = 256, (0.25, 0.5, 0.75), 12, 4
+_SIDE, _CUTS, _WINDOWS, _FEWEST_WINDOWS = 256, (1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6), 14, 4
 # The picture is reduced until a kernel's reach is no more than this.
 _MOST_REACH = 32
 # A kernel that covers more pixels than this many times its reach was fitted to noise.
@@ -36,8 +37,9 @@ def search(ranking: Ranking, reach: int) -> None:
     binning = max(pyramid.oversampling, 1 << (reach // _MOST_REACH).bit_length())
     if pyramid.shortest_side < 5 * _SIDE * binning // 2:
         return
-    if len(boxes := pyramid.overview.spread_boxes(_SIDE * binning, _CUTS)[0][:_WINDOWS]) < _FEWEST_WINDOWS:
+    if len(boxes := pyramid.overview.spread_boxes(_SIDE * binning, _CUTS)[0]) < _FEWEST_WINDOWS:
         return
+    boxes = sorted(boxes, key=lambda box: -variety(pyramid.light(box, binning)[None]).item())[:_WINDOWS]
     windows, corner = pyramid.windows(boxes, binning, tone), math.hypot(width, height) / 2
     levers = levers_of(boxes, pyramid.picture.box)
     fitted = partial(fitted_path, windows, levers=levers)
