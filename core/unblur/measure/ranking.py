@@ -42,7 +42,7 @@ class Entry(NamedTuple):
         if field and field.form in _IF_MEANT and not is_page:
             return is_worthwhile and least > -_IF_MEANT[field.form]
         if self.is_unseen and is_page and not field:
-            # Type has detail at every frequency, so a page always shows its kernel's zeros, unless those vary.
+            # Type has detail at every frequency, so a page shows its kernel's zeros, unless those vary.
             return False
         tolerable = float(np.interp(self.forecast.gain, _AT_GAINS, _TOLERABLE))
         if self.proposal.blur.is_free:

@@ -1,4 +1,4 @@
-"""An even sweep of the camera, with a turn, from the way in which each patch's blur is stretched.
+"""An even sweep of the camera, perhaps with a turn, from the way in which each patch's blur is stretched.
 
 One patch says little of its kernel. But three numbers then fix the direction of all, so together they
 give a start that is near enough for the fit of a path.
@@ -6,6 +6,7 @@ give a start that is near enough for the fit of a path.
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,11 @@ _LEAST_DOUBT = 0.05
 _SHORT = 0.3
 
 
+class Sweep(NamedTuple):
+    poses: Poses  # in the picture's own pixels
+    agreement: float  # of the stretches with it, up to 1
+
+
 def levers_of(boxes: Sequence[Box], picture: Box) -> Array:
     """See `path.py`."""
     whole = complex(picture.width, picture.height)
@@ -28,34 +34,28 @@ def levers_of(boxes: Sequence[Box], picture: Box) -> Array:
     return 1j * middles / abs(whole)
 
 
-def even_sweep(levels: Sequence[Survey], picture: Box) -> tuple[Poses, float]:
-    """The poses, in the picture's own pixels, and how well the stretches agree with them, up to 1."""
+def even_sweep(levels: Sequence[Survey], picture: Box, may_turn: bool) -> Sweep:
     levers = levers_of([box for level in levels for box in level.boxes[: level.clear]], picture)
-    stretch, doubt, sigma = np.hstack(
-        [
-            np.array([one.patches.stretch, one.patches.doubt, np.exp(one.patches.log_sigma) * one.binning])[
-                :, : one.clear
-            ]
-            for one in levels
-        ]
-    )
-    weights = np.abs(stretch) / (doubt.real + _LEAST_DOUBT) + 1e-9
+    stretch, doubt, sigma = (np.concatenate(parts) for parts in zip(*map(_readings, levels), strict=True))
+    weights = np.abs(stretch) / (doubt + _LEAST_DOUBT) + 1e-9
     weights /= weights.sum()
-    angles, tilts = np.meshgrid(
-        np.arange(_DIRECTIONS) * 2 * np.pi / _DIRECTIONS, np.linspace(0, np.pi / 2, _TURNS)
-    )
-    shifts, turns = (np.cos(tilts) * np.exp(1j * angles)).ravel(), np.sin(tilts).ravel() / USUAL_LEVER
+    angles = np.linspace(0, 2 * np.pi, _DIRECTIONS, endpoint=False)
+    tilts = np.linspace(0, np.pi / 2, _TURNS if may_turn else 1)
+    shifts = np.outer(np.cos(tilts), np.exp(1j * angles)).ravel()
+    turns = np.sin(tilts).repeat(_DIRECTIONS) / USUAL_LEVER
     streaks = shifts[:, None] + turns[:, None] * levers
-    # A stretch's angle is twice its streak's, and rises where that of a point falls.
     lengths = np.hypot(np.abs(streaks), _SHORT)
+    # A stretch's angle is twice its streak's, and rises where that of a point falls.
     matches = (streaks / lengths) ** 2 * np.exp(1j * np.angle(stretch))
     agreement = matches.real @ weights / np.sqrt(np.abs(matches) ** 2 @ weights + 1e-9)
     best = int(agreement.argmax())
-    weights *= matches[best].real.clip(1e-9)
-    read = math.sqrt(12) * sigma.real * np.exp(np.abs(stretch))
-    times = np.linspace(-1 / 2, 1 / 2, _POSES) * np.exp(
-        np.average(np.log(read / lengths[best]), weights=weights)
-    )
-    return Poses(np.full(_POSES, 1 / _POSES), times * shifts[best], times * turns[best]), float(
-        agreement[best]
-    )
+    ratios = math.sqrt(12) * sigma * np.exp(np.abs(stretch)) / lengths[best]
+    size = np.exp(np.average(np.log(ratios), weights=weights * matches[best].real.clip(1e-9)))
+    times = np.linspace(-size / 2, size / 2, _POSES)
+    poses = Poses(np.full(_POSES, 1 / _POSES), times * shifts[best], times * turns[best])
+    return Sweep(poses, float(agreement[best]))
+
+
+def _readings(level: Survey) -> tuple[Array, Array, Array]:
+    found, clear = level.patches, slice(level.clear)
+    return found.stretch[clear], found.doubt[clear], np.exp(found.log_sigma[clear]) * level.binning

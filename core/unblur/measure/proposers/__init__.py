@@ -8,14 +8,15 @@ from ...options import Hints
 from ...passes.schedule import softness
 from ..proposal import Proposal, likeliest_tone
 from ..ranking import Ranking
-from . import roll, shake
+from . import shake
 from .depth import propose_depth
 from .disc import cautious, propose_disc
 from .field import propose_field
-from .free import at_half_size, reach_of, traced
+from .free import at_half_size, traced
 from .gaussian import bell_like, propose_gaussian
 from .lamps import propose_trails
 from .motion import propose_motion
+from .roll import RollSearch
 
 # Below the first chance a shape is not tried, and below the second no free kernel is sought.
 _WORTH_A_TRY, _WORTH_A_SEARCH, _LIKELY = 0.13, 0.15, 0.8
@@ -48,17 +49,7 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
         ranking.add(propose_trails(pyramid))
     is_sought = hints.shape == "shake" or (hints.shape == "auto" and _is_worth_a_search(ranking, hints))
     if is_sought:
-        yield 1 / _STEPS
-        is_likely = pyramid.moved > _LIKELY or hints.shape == "shake"
-        gain = _gain_to_beat(ranking)
-        promise = -float("inf") if is_likely and gain < _POOR else _PROMISE * max(gain, _SOME)
-        for step, _ in enumerate(shake.search(ranking, promise)):
-            yield (step + 2) / _STEPS
-        if hints.shape == "auto":
-            ranking.add(bell_like(ranking.best.proposal))
-        if hints.field != "even" and _may_have_rolled(ranking):
-            roll.search(ranking, reach_of(pyramid, is_far=False))
-            yield 1 - 1 / _STEPS
+        yield from _search(ranking, hints)
     elif hints.shape == "auto" and not ranking.best.proposal.blur.is_round and ranking.best.helps:
         # A streak may bend, or the hand may have changed its speed.
         ranking.add([traced(pyramid, ranking.best.proposal)])
@@ -75,6 +66,28 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
     if (calmer := cautious(leader.proposal)) and _is_doubtful(ranking):
         # The leader's trial vouches for it too.
         ranking.swap(leader, ranking.add([replace(calmer, lead=leader.merit / 2)])[0])
+
+
+def _search(ranking: Ranking, hints: Hints) -> Iterator[float]:
+    """For a shake, with a roll or without. The likelier comes first, since it may spare the other."""
+    yield 1 / _STEPS
+    roll = RollSearch(ranking) if hints.field != "even" else None
+    done = 1
+    if roll and roll.is_likely:
+        roll.run()
+        done, roll = 2, None
+        yield done / _STEPS
+    is_likely, gain = ranking.pyramid.moved > _LIKELY or hints.shape == "shake", _gain_to_beat(ranking)
+    promise = -float("inf") if is_likely and gain < _POOR else _PROMISE * max(gain, _SOME)
+    if done > 1 and gain > _POOR and ranking.best.proposal.field:
+        promise = gain
+    for step, _ in enumerate(shake.search(ranking, promise), done + 1):
+        yield step / _STEPS
+    if hints.shape == "auto":
+        ranking.add(bell_like(ranking.best.proposal))
+    if roll and _may_have_rolled(ranking):
+        roll.run(ranking.best)
+        yield 1 - 1 / _STEPS
 
 
 def _formulas(ranking: Ranking, hints: Hints) -> list[Proposal]:

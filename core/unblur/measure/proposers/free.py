@@ -16,6 +16,7 @@ from ..path import Poses
 from ..path_fit import fitted_path
 from ..proposal import Proposal
 from ..pyramid import Pyramid
+from ..sweep import even_sweep
 from ..windows import varied_boxes
 from .gaussian import propose_gaussian
 
@@ -29,6 +30,8 @@ _SOUGHT_REACH, _POLISHED_REACH = 32, 52
 # A longer path is traced on reduced windows first, where it moves more freely.
 _TRACED_REACH = 14
 _SMALLEST_SIDE, _SIDE, _WINDOWS = 384, 512, 3
+# A straight start is reduced to this reach, and fitted on so many windows with this side, in these steps.
+_SWEPT_REACH, _SWEPT_WINDOWS, _SWEPT_SIDE, _SWEPT_STEPS = 12, 4, 256, (2, math.sqrt(2), math.sqrt(2), 1)
 # The last fit shares its rounds out among the windows.
 _ROUNDS, _QUICK_ROUNDS = 15, 4
 # In a path this many pixels thick, any fine pattern comes from noise, and is smoothed with up to this σ.
@@ -57,6 +60,23 @@ def sought(pyramid: Pyramid, start: Start, tone: Tone, attempt: int) -> Proposal
         binning //= 2
         kernel = polished(window(_SMALLEST_SIDE, binning), _doubled(kernel), 2)
     return Proposal(Shake(anchored(kernel)).scaled(binning), level, tone, scale=binning)
+
+
+def swept(pyramid: Pyramid, tone: Tone) -> Proposal:
+    """A path that is bent out of the straight one that the patches suggest. It needs no free kernel."""
+    level, box = pyramid.likeliest_level, pyramid.picture.box
+    poses = even_sweep(pyramid.levels, box, may_turn=False).poses
+    reach, most = np.abs(poses.shifts).max(), min(_MOST_REACH, pyramid.shortest_side // 4)
+    poses, reach = poses.scaled(min(most / reach, 1)), math.ceil(min(reach, most))
+    binning = max(pyramid.oversampling, _binning_for(reach, _SWEPT_REACH))
+    while binning > 1 and _SWEPT_SIDE * binning > 2 * pyramid.shortest_side:
+        binning //= 2
+    window = pyramid.windows(varied_boxes(level, box, _SWEPT_SIDE * binning, _SWEPT_WINDOWS), binning, tone)
+    poses = poses.scaled(1 / binning)
+    for step in _SWEPT_STEPS:
+        poses = fitted_path(window, poses, step=step)
+    blur = Shake(anchored(drawn(poses.shifts * binning, poses.exposure)))
+    return Proposal(blur, level, tone, scale=_finest_scale(pyramid, blur.reach))
 
 
 def traced(pyramid: Pyramid, proposal: Proposal, windows: int = _WINDOWS) -> Proposal:

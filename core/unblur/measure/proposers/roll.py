@@ -1,20 +1,24 @@
 """Propose a camera that rolled: fit one path, with a turn, to windows all over the picture."""
 
 import math
-from functools import partial
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, Box
+from ...pixels.tone import Tone
 from ...psf.roll import RollField
 from ..free_kernel import USUAL_PAPER, polished, sought_kernel
+from ..outlines import Window
 from ..path import Poses
 from ..path_fit import fitted_path
 from ..poses import poses_through
 from ..proposal import FEW_ZEROS, Proposal, likeliest_tone
-from ..ranking import Ranking
+from ..ranking import Entry, Ranking
 from ..sweep import even_sweep, levers_of
 from ..windows import variety
+from .free import reach_of
 
 _SIDE, _CUTS, _WINDOWS, _FEWEST_WINDOWS = 256, (1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6), 14, 4
 # The picture is reduced until a kernel's reach is no more than this.
@@ -25,49 +29,87 @@ _THICKEST = 7
 _LEAST_ROLL = 2
 # Where the patches agree this well with an even sweep, the windows' own kernels are not sought.
 _AGREEING = 0.8
+# A roll leads by up to these dB where they agree this much better with a turn than without.
+_LEAD, _TURN_SHOWS = 0.8, (0.05, 0.25)
+# A sweep is often read too long, so with no kernel to start from, a second start has this share of it.
+_SHORTER = 0.7
 # Each fit threads the path anew, which lets it grow.
 _ROUGH_STEPS = (2, 2, math.sqrt(2))
 
 
-def search(ranking: Ranking, reach: int) -> None:
-    """Adds what it finds. `reach` is that of a usual kernel in the picture."""
-    pyramid, rival = ranking.pyramid, ranking.best.proposal
-    (_, _, width, height), tone, level = pyramid.picture.box, rival.tone, pyramid.likeliest_level
-    tone = likeliest_tone(pyramid, level) if ranking.best.hypothesis.explained < FEW_ZEROS else tone
-    binning = max(pyramid.oversampling, 1 << (reach // _MOST_REACH).bit_length())
-    if pyramid.shortest_side < 5 * _SIDE * binning // 2:
-        return
-    if len(boxes := pyramid.overview.spread_boxes(_SIDE * binning, _CUTS)[0]) < _FEWEST_WINDOWS:
-        return
-    boxes = sorted(boxes, key=lambda box: -variety(pyramid.light(box, binning)[None]).item())[:_WINDOWS]
-    windows, corner = pyramid.windows(boxes, binning, tone), math.hypot(width, height) / 2
-    levers = levers_of(boxes, pyramid.picture.box)
-    fitted = partial(fitted_path, windows, levers=levers)
+class RollSearch:
+    def __init__(self, ranking: Ranking) -> None:
+        self._ranking, self._pyramid = ranking, (pyramid := ranking.pyramid)
+        self._reach = reach_of(pyramid, is_far=False)
+        self._binning = max(pyramid.oversampling, 1 << (self._reach // _MOST_REACH).bit_length())
+        levels = pyramid.levels[: self._binning.bit_length() + 1]
+        self._sweep, straight = (even_sweep(levels, pyramid.picture.box, turns) for turns in (True, False))
+        self._lead = float(np.interp(self._sweep.agreement - straight.agreement, _TURN_SHOWS, (0, _LEAD)))
 
-    def roughly(start: Poses) -> Poses:
-        for step in _ROUGH_STEPS:
-            start = fitted(start, step=step)
-        return start
+    @property
+    def is_likely(self) -> bool:
+        """Whether the patches alone speak for a roll."""
+        return self._sweep.agreement > _AGREEING and self._lead > _LEAD / 2
 
-    def proposal(poses: Poses) -> Proposal:
-        exposure, shifts, turns = poses.scaled(binning)
+    def run(self, rival: Entry | None = None) -> None:
+        """Adds what it finds. A slight roll lies near the `rival`, which is the best single kernel."""
+        if len(self._boxes) < _FEWEST_WINDOWS:
+            return
+        ranking, pyramid, binning = self._ranking, self._pyramid, self._binning
+        tone = likeliest_tone(pyramid, pyramid.likeliest_level)
+        if rival and rival.hypothesis.explained >= FEW_ZEROS:
+            tone = rival.proposal.tone
+        windows, levers = (
+            pyramid.windows(self._boxes, binning, tone),
+            levers_of(self._boxes, pyramid.picture.box),
+        )
+
+        def roughly(start: Poses) -> Poses:
+            for step in _ROUGH_STEPS:
+                start = fitted_path(windows, start, levers, step)
+            return start
+
+        sweep = self._sweep.poses.scaled(1 / binning)
+        other = (
+            Poses.of_kernel(rival.proposal.blur.scaled(1 / binning).kernel)
+            if rival
+            else sweep.scaled(_SHORTER)
+        )
+        clouds = self._clouds(windows, levers, tone) if self._sweep.agreement < _AGREEING else []
+        paths = list(ranking.pool.map(roughly, (sweep, other, *clouds)))
+        proposals = [self._proposal(path, tone) for path in paths]
+        best = paths[proposals.index(ranking.add(proposals)[0].proposal)]
+        ranking.add([self._proposal(fitted_path(windows, best, levers), tone)])
+
+    @cached_property
+    def _boxes(self) -> list[Box]:
+        pyramid, side = self._pyramid, _SIDE * self._binning
+        if pyramid.shortest_side < 5 * side // 2:
+            return []
+        boxes = pyramid.overview.spread_boxes(side, _CUTS)[0]
+        return sorted(boxes, key=lambda box: -variety(pyramid.light(box, self._binning)[None]).item())[
+            :_WINDOWS
+        ]
+
+    def _clouds(self, windows: Window, levers: Array, tone: Tone) -> list[Poses]:
+        """One through the windows' own kernels, if enough of those are thin."""
+        pyramid, reach = self._pyramid, self._reach // self._binning
+        paper = pyramid.grain(pyramid.likeliest_level, tone).is_page * USUAL_PAPER
+
+        def local_kernel(number: int) -> Array:
+            window = windows.of([number])
+            return polished(window, sought_kernel(window, reach, paper), 2)
+
+        kernels = list(self._ranking.pool.map(local_kernel, range(len(levers))))
+        thin = [n for n, kernel in enumerate(kernels) if np.square(kernel).sum() * _THICKEST * reach > 1]
+        return (
+            [poses_through([kernels[n] for n in thin], levers[thin])] if len(thin) >= _FEWEST_WINDOWS else []
+        )
+
+    def _proposal(self, poses: Poses, tone: Tone) -> Proposal:
+        (_, _, width, height), binning = self._pyramid.picture.box, self._binning
+        corner, (exposure, shifts, turns) = math.hypot(width, height) / 2, poses.scaled(binning)
         field = RollField(exposure, shifts, turns / corner, height, width, binning)
+        found = Proposal(field.kernel_at(0, 0), self._pyramid.likeliest_level, tone, scale=binning)
         has_rolled = field.roll * corner > _LEAST_ROLL * binning
-        return Proposal(field.kernel_at(0, 0), level, tone, field if has_rolled else None, scale=binning)
-
-    paper = pyramid.grain(level, tone).is_page * USUAL_PAPER
-
-    def local_kernel(number: int) -> Array:
-        window = windows.of([number])
-        return polished(window, sought_kernel(window, reach // binning, paper), 2)
-
-    sweep, agreement = even_sweep(pyramid.levels[: binning.bit_length() + 1], pyramid.picture.box)
-    kernels = list(ranking.pool.map(local_kernel, range(len(boxes) * (agreement < _AGREEING))))
-    thin = [n for n, kernel in enumerate(kernels) if np.square(kernel).sum() * _THICKEST * reach > binning]
-    clouds = [poses_through([kernels[n] for n in thin], levers[thin])] if len(thin) >= _FEWEST_WINDOWS else []
-    # A slight roll lies near the best single kernel.
-    starts = (sweep.scaled(1 / binning), *clouds, Poses.of_kernel(rival.blur.scaled(1 / binning).kernel))
-    paths = list(ranking.pool.map(roughly, starts))
-    proposals = [proposal(path) for path in paths]
-    best = ranking.add(proposals)[0]
-    ranking.add([proposal(fitted(paths[proposals.index(best.proposal)]))])
+        return replace(found, field=field, lead=self._lead) if has_rolled else found

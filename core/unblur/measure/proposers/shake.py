@@ -11,7 +11,7 @@ from ...psf.kernels import correlation
 from ..free_kernel import DENSE_PAPER, USUAL_PAPER
 from ..proposal import Proposal, evidence_of_tone, furthest_tone, likeliest_tone, other_tones
 from ..ranking import Entry, Ranking
-from .free import Start, refined, sought, traced
+from .free import Start, refined, sought, swept, traced
 
 # The last pair of starts is spared once so many kernels are this alike.
 _AGREEING, _ALIKE = 3, 0.93
@@ -38,7 +38,9 @@ def search(ranking: Ranking, promise: float) -> Iterator[None]:
         found = ranking.pool.map(partial(sought, pyramid), PAIRS[number], tones, (number, number))
         return [entry.proposal for entry in ranking.add(replace(one, lead=lead) for one in found)]
 
+    path_from_a_line = ranking.pool.submit(swept, pyramid, tone)
     found = pair(0, tone, likeliest_tone(pyramid, level, is_wary=True))
+    found += [ranking.add([replace(path_from_a_line.result(), lead=lead)])[0].proposal]
     if _free(ranking)[0].forecast.gain < promise:
         return
     yield
