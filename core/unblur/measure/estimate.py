@@ -12,6 +12,9 @@ from ..networks.restored import is_restored
 from ..options import Hints
 from ..passes.heap import return_freed_memory
 from ..pixels.picture import Picture
+from ..psf.base import OWN_SIGMA
+from ..psf.gaussian import Gaussian
+from .drawn import is_drawn
 from .patches import SMALLEST_SIDE, Overview
 from .proposers import propose
 from .pyramid import Pyramid, read_pyramid
@@ -52,12 +55,11 @@ def measure_upright(
     first, plain = pyramid.levels[0], untried(pyramid)
     if hints.is_given:
         return plain, None
-    if (
-        hints.shape == "auto"
-        and hints.field != "local"
-        and is_restored(first.features.of(slice(first.clear)))
-    ):
-        return replace(plain, refusal=Refusal.RESTORED), None
+    if hints.shape == "auto" and hints.field != "local":
+        if is_drawn(pyramid.values):
+            return replace(plain, blur=Gaussian(OWN_SIGMA, OWN_SIGMA), refusal=Refusal.SHARP), None
+        if is_restored(first.features.of(slice(first.clear))):
+            return replace(plain, refusal=Refusal.RESTORED), None
     trial = Trial(picture, spread_spots(pyramid.likeliest_level), wants_focus or hints.field == "local")
     ranking = Ranking(pyramid, trial, pool)
     for done in propose(ranking, hints):

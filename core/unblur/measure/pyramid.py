@@ -67,7 +67,7 @@ class Pyramid:
         self, overview: Overview, span: Tone, first: Survey, values: Array, is_negative: bool
     ) -> None:
         """`first` is the survey at full size, and `values` are the stored ones of its best patches."""
-        self.overview, self.picture, self.span, self._values = overview, overview.picture, span, values
+        self.overview, self.picture, self.span, self.values = overview, overview.picture, span, values
         self.is_negative = is_negative  # by the user's word
         self._first, self.screen = first, read_screen(first)
         self.shortest_side = min(self.picture.box[2:])
@@ -113,7 +113,7 @@ class Pyramid:
 
     def grain(self, level: Survey, tone: Tone) -> Grain:
         if level.binning not in self._grains:
-            found = read_grain(self.picture, self._values, self.levels[0], level, self.span)
+            found = read_grain(self.picture, self.values, self.levels[0], level, self.span)
             self._grains[level.binning] = replace(found, screen=self.screen)
         return with_contrast(self._grains[level.binning], self.levels[0], tone)
 
