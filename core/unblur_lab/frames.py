@@ -10,7 +10,18 @@ from PIL import Image
 from unblur.arrays import Array, singles
 
 from .camera import Camera, at_night
-from .optics import any_optics, combined, convolve, defocused, disc, gaussian, resting_shake, shake, streak
+from .optics import (
+    any_optics,
+    combined,
+    convolve,
+    defocused,
+    disc,
+    gaussian,
+    resting_shake,
+    rolled,
+    shake,
+    streak,
+)
 from .recording import any_jpeg, any_noise, to_bytes, to_levels
 from .scans import Scan, any_scan, careful_scan
 from .scenes import Random, clouds, log_uniform, reduced, typeset
@@ -127,17 +138,7 @@ def _rolled(random: Random, light: Array) -> _Exposure:
     times, side = np.linspace(-0.5, 0.5, 20), len(light)
     shifts = (times + random.normal() * (times**2 - 1 / 12)) * np.exp(2j * np.pi * random.random())
     shifts = (shifts + 1j * shifts[-1] * random.normal() * (times**2 - 1 / 12)) * log_uniform(random, 3, 14)
-    turns = np.exp(1j * times * random.uniform(-30, 30) / side)
-    planes = [Image.fromarray(np.pad(plane, 32, "symmetric")) for plane in np.moveaxis(light, 2, 0)]
-    blurred, middle = np.zeros_like(light), side * (0.5 + 0.5j)
-    for shift, turn in zip(shifts, turns, strict=True):
-        first = middle - turn * middle - shift + 32 + 32j
-        matrix = (turn.real, -turn.imag, first.real, turn.imag, turn.real, first.imag)
-        moved = (
-            p.transform((side, side), Image.Transform.AFFINE, matrix, Image.Resampling.BILINEAR)
-            for p in planes
-        )
-        blurred += np.dstack([np.asarray(plane) for plane in moved]) / len(times)
+    blurred = rolled(light, shifts, times * random.uniform(-30, 30) / side)
     across = shifts[-1] - shifts[0]
     return _Exposure("roll", blurred, light, streak(abs(across), -np.degrees(np.angle(across))))
 

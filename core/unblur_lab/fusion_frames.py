@@ -93,7 +93,7 @@ def _with_ripples(random: Random, page: Array) -> Array:
     phase = (np.cos(angle) * down + np.sin(angle) * across) * 2 * np.pi / log_uniform(random, 6, 24)
     ripples = np.sin(phase + clouds(random, side, 3) * log_uniform(random, 0.05, 4))
     swell = (random.uniform(0.3, 1) + 0.4 * clouds(random, side, 3)).clip(0, 1) * random.uniform(0.1, 0.5)
-    inside = np.rot90(across < side * random.uniform(0.3, 0.55), random.integers(4))
+    inside = np.rot90(across < side * random.uniform(0.3, 0.55), int(random.integers(4)))
     picture = np.percentile(page, 90, (0, 1)) * random.uniform(0.3, 0.7) * (1 + swell * ripples)[..., None]
     return singles(np.where(inside[..., None], picture, page))
 

@@ -1,6 +1,7 @@
 """Kernels of lenses and of moving cameras. Written apart from the core, so that they check it."""
 
 import numpy as np
+from PIL import Image
 
 from unblur.arrays import Array
 
@@ -23,6 +24,24 @@ def disc(radius: float, rim: float = 0, blades: int = 0) -> Array:
         corner = np.arctan2(offsets[:, None], offsets) % (2 * np.pi / blades) - np.pi / blades
         away *= np.cos(corner) / np.cos(np.pi / blades) ** 0.65
     return _unit(((away < 1) * (1 + rim * away**2)).reshape(side, fine, side, fine).sum((1, 3)))
+
+
+def rolled(light: Array, shifts: Array, angles: Array) -> Array:
+    """H×W×C light as a camera sees it that takes these poses. Shifts are across + i·down."""
+    (height, width), margin = light.shape[:2], 32
+    planes = [
+        Image.fromarray(np.pad(plane, margin, "symmetric").astype("f4")) for plane in np.moveaxis(light, 2, 0)
+    ]
+    blurred, middle = np.zeros_like(light), complex(width, height) / 2
+    for shift, turn in zip(shifts, np.exp(1j * angles), strict=True):
+        first = middle - turn * middle - shift + margin * (1 + 1j)
+        matrix = (turn.real, -turn.imag, first.real, turn.imag, turn.real, first.imag)
+        moved = (
+            p.transform((width, height), Image.Transform.AFFINE, matrix, Image.Resampling.BILINEAR)
+            for p in planes
+        )
+        blurred += np.dstack([np.asarray(plane) for plane in moved]) / len(shifts)
+    return blurred
 
 
 def skirted(core: Array, skirt: Array, share: float) -> Array:

@@ -98,7 +98,8 @@ def small_print_scan(random: Random, side: int) -> Scan:
 
 def _in_another_cut(random: Random, ink: Image.Image, size: float) -> Image.Image:
     """Wider or narrower, and often lighter, so that a few faces stand for many."""
-    ink = ink.resize(ink.size, Image.Resampling.BICUBIC, (0, 0, *(ink.width * random.uniform(0.85, 1, 2))))
+    width, height = ink.width * random.uniform(0.85, 1, 2)
+    ink = ink.resize(ink.size, Image.Resampling.BICUBIC, (0, 0, width, height))
     if random.random() < 0.4:
         return ink
     spread = np.asarray(ink.filter(ImageFilter.GaussianBlur(size * FINE / 45)), np.float32)

@@ -2,11 +2,14 @@
 
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
 
+from tests.gimp.dialog import Dialog
 from tests.gimp.harness import running_gimp
+from tests.gimp.screen import desktop_command, virtual_screen
 from tests.users import run, user_environment
 from unblur.installer.gimps import find_gimps, usable
 
@@ -18,6 +21,42 @@ def unsharp_mask(layer):
     mask.get_config().set_property("std-dev", 1.5)
     layer.merge_filter(mask)
 """
+
+
+# The preview's part of the dialog, and a step in levels that only restored type has.
+_PREVIEW, _CRISP = np.s_[120:500, 40:-460, 1], 70
+_PATIENCE = 60  # seconds
+
+
+def print_dialog(environment: dict[str, str], folder: Path) -> None:
+    """By the screen: from the call to the first restored type, and from a new strength to its preview."""
+    profile = Path(environment["GIMP3_DIRECTORY"])
+    with virtual_screen() as screen, running_gimp(*desktop_command(screen, environment, profile)) as gimp:
+        dialog, times = Dialog(gimp, screen, folder), []
+        gimp.do(_PEER + "image, layer = new_image(picture)", picture=soft_page())
+
+        def seconds_until(is_crisp: bool, start: float) -> float:
+            while (np.mean(np.abs(np.diff(dialog.look()[_PREVIEW] / 1)) > _CRISP) > 0.002) != is_crisp:
+                if time.perf_counter() > start + _PATIENCE:
+                    raise SystemExit("The dialog's preview did not change.")
+                time.sleep(0.02)
+            return time.perf_counter() - start
+
+        for _ in range(3):
+            start = time.perf_counter()
+            gimp.start("unblur(layer, run_mode=Gimp.RunMode.INTERACTIVE, strength=1.0)")
+            dialog.window = screen.window("^Unblur$")
+            opened, first = time.perf_counter() - start, seconds_until(True, start)
+            time.sleep(1)
+            dialog.press("alt+t", "ctrl+a", "0", "period", "1")
+            start = time.perf_counter()
+            screen.do("key", "Tab")
+            times.append((opened, first, seconds_until(False, start)))
+            dialog.close("alt+c")
+        peer = best_time(lambda: gimp.do("unsharp_mask(layer)"), 1)
+    works = "The dialog opens", "It shows its first restored preview", "It shows a new strength"
+    for work, seconds in zip(works, np.median(times, 0), strict=True):
+        print_row(work, seconds, "`gegl:unsharp-mask`", peer)
 
 
 def main() -> None:
@@ -46,6 +85,7 @@ def main() -> None:
                 small = timed(code)
                 gimp.do("", picture=np.tile(soft_page(), (5, 2, 1)))
                 print_row("The GIMP procedure, `auto`, 240 MP", timed(code), "24 MP", small)
+        print_dialog(environment, Path(home))
 
 
 if __name__ == "__main__":

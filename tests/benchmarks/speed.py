@@ -38,6 +38,7 @@ from .workload import (
     facade_page,
     gutter_page,
     print_row,
+    rolled_frame,
     soft_page,
     textured_page,
 )
@@ -165,6 +166,8 @@ def main() -> None:
     pages = unshaken | {
         "a sharp 12 MP frame": camera_frame(gaussian(0.4)),
         "a shaken 12 MP frame": camera_frame(shake(np.random.default_rng(1), 35)),
+        "the same at night": camera_frame(shake(np.random.default_rng(1), 35), is_night=True),
+        "a 12 MP frame with a roll": rolled_frame(),
     }
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

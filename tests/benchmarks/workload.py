@@ -7,13 +7,17 @@ import numpy as np
 
 from tests.pictures.scanner import convolve, gaussian, scan, true_size
 from unblur.arrays import Array
-from unblur_lab.camera import Camera
+from unblur_lab.camera import Camera, at_night
 from unblur_lab.glass import cover_of
+from unblur_lab.optics import rolled
 from unblur_lab.scenes import clouds, photograph, print_page
 from unblur_lab.specimens import in_a_gutter
 
 SIGMA = 1.5
 BLUR_SIZE = round(true_size(SIGMA), 1)
+_CAMERA = Camera(
+    5000, True, contrast=3, pivot=0.45, lift=0, denoising=1, sharpening=0.5, radius=1, quality=92
+)
 
 
 def soft_page(blur: float | Array = SIGMA) -> Array:
@@ -46,14 +50,22 @@ def dirty_page() -> Array:
     return np.tile(scan(dusty, 0.01, noise=4, jpeg=75), (4, 6, 1))
 
 
-def camera_frame(kernel: Array) -> Array:
+def camera_frame(kernel: Array, is_night: bool = False) -> Array:
     """4000×3000 RGB, as a camera would store it."""
     random = np.random.default_rng(2)
-    light = np.pad(photograph(random, 1000), ((0, 1000), (0, 1000), (0, 0)), "symmetric")
-    camera = Camera(
-        5000, True, contrast=3, pivot=0.45, lift=0, denoising=1, sharpening=0.5, radius=1, quality=92
+    light = photograph(random, 1000)
+    light = np.pad(
+        at_night(random, light) if is_night else light, ((0, 1000), (0, 1000), (0, 0)), "symmetric"
     )
-    return np.tile(camera.shoot(random, convolve(light, kernel)), (2, 2, 1))[:3000]
+    return np.tile(_CAMERA.shoot(random, convolve(light, kernel)), (2, 2, 1))[:3000]
+
+
+def rolled_frame() -> Array:
+    """The same, from a camera that moved by 24 pixels and turned its corners by 36."""
+    random, times = np.random.default_rng(2), np.linspace(-0.5, 0.5, 20)
+    light = np.pad(photograph(random, 1000), ((0, 500), (0, 1000), (0, 0)), "symmetric")
+    soft = rolled(light, 12 * times + 12j * (times**2 - 1 / 12), 0.0144 * times).repeat(2, 0).repeat(2, 1)
+    return _CAMERA.shoot(random, convolve(soft, gaussian(1)))
 
 
 def gutter_page() -> Array:

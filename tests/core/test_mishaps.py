@@ -38,7 +38,7 @@ def test_a_sharp_thing_does_not_set_the_estimate_and_grows_no_halo(thing):
     scanned = recorded(soft)
     restored = unblur.restore(scanned)
     assert unblur.estimate(scanned).size == pytest.approx(true_size(1.8), rel=0.15)
-    assert gain(restored, scanned, light) > (1.5 if thing == "dust" else 2)
+    assert gain(restored, scanned, light) > 2
     beside = (convolve(cover, gaussian(2)) > 0.02) & (cover == 0)
     assert np.percentile((restored - to_levels(sharp.max()))[beside], 99) < 5
 
@@ -96,8 +96,7 @@ def test_real_lenses(kind):
     assert unblur.estimate(oblique).angle == pytest.approx(35, abs=8)
     assert unblur.estimate(wide).blur.radius == pytest.approx(20, rel=0.04)
     gains = [gain(unblur.restore(scanned), scanned, light) for scanned in scans]
-    # Type is far finer than so wide a disc, and little of it comes back.
-    assert np.all(np.array(gains) > (1.5, 1.5, 0 if kind == "print" else 1.5))
+    assert min(gains) > 1.5
 
 
 @pytest.mark.parametrize("kind", ["fur", "skin", "relief"])

@@ -62,6 +62,18 @@ def test_a_sharp_graphic_comes_back_bit_for_bit(draw, seed):
     assert np.array_equal(unblur.restore(picture), picture)
 
 
+def test_airbrushed_shapes_are_no_blur():
+    picture = to_bytes(to_levels(drawing(np.random.default_rng(27), 384)))
+    assert unblur.plan(picture).summary.startswith("Sharp, blur size 2.")
+    assert np.array_equal(unblur.restore(picture), picture)
+
+
+@pytest.mark.parametrize("noise", [0, 1])
+def test_a_blurred_drawing_is_restored(noise):
+    light = drawing(np.random.default_rng(3), 320)
+    assert unblur.plan(scan(light, 1.5, noise=noise)).outcome == "restored"
+
+
 def test_a_declined_picture_stays_exactly_as_it_is():
     scanned = scan(0.3 + 0.2 * scene("photograph", 2).mean(2), 4, noise=8)
     plan = unblur.plan(scanned)

@@ -1,14 +1,24 @@
 """The camera's path as a thin curve, and its fit."""
 
+from itertools import product
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.pictures.scanner import convolve, gaussian, scene
+from tests.pictures.scanner import convolve, gaussian, scan, scene
+from unblur.arrays import Box
 from unblur.measure.outlines import Window
 from unblur.measure.path import Poses, length_of, poses_along, threaded
 from unblur.measure.path_fit import fitted_path
+from unblur.measure.proposers.free import swept
+from unblur.measure.pyramid import read_pyramid
+from unblur.measure.sweep import even_sweep, levers_of
+from unblur.pixels.curve import SRGB
+from unblur.pixels.picture import Picture
+from unblur.pixels.tone import Tone
 from unblur.psf.kernels import correlation, drawn, softened
 from unblur.psf.shake import Shake
 from unblur_lab.optics import shake
@@ -63,3 +73,29 @@ def test_a_slight_roll_is_found_from_one_kernel_and_none_is_invented(turn):
 def test_a_blank_window_and_a_point_give_a_kernel():
     blank = Window(np.zeros((1, 64, 64), np.float32), np.ones((1, 64, 64), bool), np.zeros(1))
     assert kernel_of(fitted_path(blank, Poses.of_kernel(np.ones((1, 1))))).sum() == pytest.approx(1)
+
+
+@given(st.floats(8, 30), st.floats(0, np.pi), st.floats(-25, 25))
+def test_the_patches_stretches_give_the_sweep(length, angle, turn):
+    picture, shift = Box(0, 0, 2000, 1500), length * np.exp(1j * angle)
+    boxes = [Box(x, y, 128, 128) for x, y in product(range(0, 1900, 300), range(0, 1400, 300))]
+    levers = levers_of(boxes, picture)
+    streaks = shift + turn * levers
+    long, short = np.hypot(np.abs(streaks) / 12**0.5, 0.6), 0.6
+    patches = SimpleNamespace(
+        stretch=np.log(long / short) / 2 * np.exp(-2j * np.angle(streaks)),
+        log_sigma=np.log(long * short) / 2,
+        doubt=np.full(len(boxes), 0.1),
+    )
+    level = SimpleNamespace(boxes=boxes, patches=patches, clear=len(boxes), binning=1)
+    poses, agreement = even_sweep([level], picture, may_turn=True)
+    found = np.diff(poses.seen_from(levers)[:, [0, -1]])[:, 0]
+    assert agreement > 0.95
+    assert min(np.abs(found - sign * streaks).mean() for sign in (1, -1)) < 0.2 * np.abs(streaks).mean()
+
+
+@pytest.mark.parametrize("size", [1, 2])
+def test_a_straight_start_bends_to_the_path(size):
+    kernel = kernel_of(ARC.scaled(size))
+    pyramid = read_pyramid(Picture.of(scan(scene("photograph", 2, 640), softened(kernel, 0.5)), SRGB))
+    assert correlation(swept(pyramid, Tone()).blur.kernel, kernel)[0] > 0.9

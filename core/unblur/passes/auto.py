@@ -238,7 +238,7 @@ class AutoPasses:
                 plane += smoothly_doubled(change * need)
             return
         followed = tints(colour.cells[self._cells]) * (to_grey.sum(0) / 4)
-        need = None if (need == 1).all() else need[_FILLED].repeat(2, 1)[:, None]
+        share = None if (need == 1).all() else need[_FILLED].repeat(2, 1)[:, None]
         for channel, cells in enumerate(colour.cells):
             noise = self.noise * self.tone.per_lightness(self.tone.light(cells))
             limits = Near.of(cells, self._radius).limits(noise, self._spilt)
@@ -253,9 +253,9 @@ class AutoPasses:
             )
             change += plane
             hold(change, np.minimum(least, 0, out=least), np.maximum(most, 0, out=most))
-            if need is not None:
+            if share is not None:
                 change -= plane
-                change *= need
+                change *= share
                 change += plane
             plane[...] = change
 
