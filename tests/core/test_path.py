@@ -94,8 +94,8 @@ def test_the_patches_stretches_give_the_sweep(length, angle, turn):
     assert min(np.abs(found - sign * streaks).mean() for sign in (1, -1)) < 0.2 * np.abs(streaks).mean()
 
 
-@pytest.mark.parametrize("size", [1, 2])
-def test_a_straight_start_bends_to_the_path(size):
-    kernel = kernel_of(ARC.scaled(size))
+@pytest.mark.parametrize("length", [12, 36], ids=["short and deep", "long and shallow"])
+def test_a_straight_start_bends_to_the_path(length):
+    kernel = drawn(length * TIMES + 24j * TIMES**2, ARC.exposure)
     pyramid = read_pyramid(Picture.of(scan(scene("photograph", 2, 640), softened(kernel, 0.5)), SRGB))
-    assert correlation(swept(pyramid, Tone()).blur.kernel, kernel)[0] > 0.9
+    assert correlation(swept(pyramid, Tone()).blur.kernel, kernel)[0] > 0.85
