@@ -13,7 +13,7 @@ from ..arrays import Array, singles
 from ..fourier import backward, frequencies, quick_length
 from .outlines import Window
 from .path import Poses, between_knots, length_of, poses_along, threaded
-from .posterior import Posterior, Quadratic
+from .posterior import Posterior
 
 _WARMING, _FIRST_STEPS = 2, 6
 # The error that the kernels cause falls from round to round, as a share of the contrast.
@@ -28,19 +28,16 @@ _HIGHEST, _SHARPENING = 0.4, 1.2
 # The guess of the picture leans towards the present kernel, so each step goes this much further.
 _OVERSHOOT = 1.8
 _SPARE = 4  # pixels by which a path may grow
+_AT_A_TIME = 300_000  # pixels
 
 
 def fitted_path(window: Window, start: Poses, levers: Array | None = None, step: float = 1) -> Poses:
     """On windows that are reduced by `step`. With `levers` the camera may turn."""
     start = start.scaled(1 / step)
     fit = _Fit(threaded(start), levers, window.reduced(step) if step > 1 else window)
-    posterior, (fine, coarse) = fit.posterior, fit.responses_of(start)
-    for _ in range(_WARMING):
-        posterior.update(fine, _MISFITS[0])
-    for number, misfit in enumerate(_MISFITS):
-        fine, coarse = fit.responses() if number else (fine, coarse)
-        posterior.update(fine, misfit)
-        fit.improve(coarse, posterior.quadratic(fine, misfit), 1 if number else _FIRST_STEPS)
+    fit.improve(fit.evidence(_MISFITS[0], start), _FIRST_STEPS)
+    for misfit in _MISFITS[1:]:
+        fit.improve(fit.evidence(misfit), 1)
     return poses_along(fit.knots, 3 * fit.steps).centred().scaled(step)
 
 
@@ -57,6 +54,14 @@ class _State(NamedTuple):
     responses: Array
 
 
+class _Evidence(NamedTuple):
+    """Minus the log likelihood round these responses, as windows × frequencies."""
+
+    responses: Array
+    curvatures: Array
+    gradients: Array
+
+
 class _Fit:
     """Works on a coarse grid of frequencies, which is fine enough for kernels of this reach."""
 
@@ -64,8 +69,11 @@ class _Fit:
         self._levers, count = np.zeros(1) if levers is None else levers, len(knots)
         self.reach = int(np.abs(poses_along(knots, 1).seen_from(self._levers)).max()) + _SPARE
         self.steps = _steps_for(knots)
-        self.posterior = Posterior(window, self.reach)
-        self._fine_terms = _terms(*np.meshgrid(*frequencies(self.posterior.shape), indexing="ij"))
+        numbers = np.arange(len(window.planes))
+        groups = np.array_split(numbers, min(math.ceil(window.planes.size / _AT_A_TIME), len(numbers)))
+        self._posteriors = [(group, Posterior(window.of(group.tolist()), self.reach)) for group in groups]
+        self._shape = self._posteriors[0][1].shape
+        self._fine_terms = _terms(*np.meshgrid(*frequencies(self._shape), indexing="ij"))
         self._between, self._side = between_knots(count, self.steps), quick_length(3 * self.reach + 2)
         down, across = np.meshgrid(*frequencies((self._side, self._side)), indexing="ij")
         self._used = (np.hypot(down, across) < _HIGHEST) & ((across > 0) | (down > 0))
@@ -80,26 +88,34 @@ class _Fit:
     def knots(self) -> Array:
         return self._state.knots
 
-    def responses(self) -> tuple[Array, Array]:
-        """On the windows' own grid, and on the coarse one."""
-        fine = self._drawn(poses_along(self.knots, self.steps), self.posterior.shape)
-        smooth = _smooth(self._state.factors, self._fine_terms.reshape(len(self._terms), -1))
-        return fine * smooth.reshape(-1, *fine.shape[1:]), self._state.responses
-
-    def responses_of(self, poses: Poses) -> tuple[Array, Array]:
-        fine, coarse = (
-            self._drawn(poses, shape) for shape in (self.posterior.shape, self._used.shape[:1] * 2)
+    def evidence(self, misfit: float, start: Poses | None = None) -> _Evidence:
+        """One more round of the posterior, under the present path or first under the `start`."""
+        poses, lags = (
+            start or poses_along(self.knots, self.steps),
+            np.abs(np.fft.fftfreq(self._side, 1 / self._side)),
         )
-        return fine, coarse[:, self._used]
+        curvatures, gradients = [], []
+        for group, posterior in self._posteriors:
+            fine = self._drawn(
+                poses, self._shape, self._levers[group] if len(self._levers) > 1 else self._levers
+            )
+            if not start:
+                smooth = _smooth(self._state.factors[group], self._fine_terms.reshape(len(self._terms), -1))
+                fine = fine * smooth.reshape(-1, *fine.shape[1:])
+            for _ in range(1 + _WARMING * bool(start)):
+                posterior.update(fine, misfit)
+            quadratic = posterior.quadratic(fine, misfit)
+            curvatures.append(self._coarse(quadratic.curvature, 1 - 2 * lags / self._side).real.clip(0))
+            gradients.append(self._coarse(quadratic.gradient, lags <= self.reach + _SPARE))
+        present = self._state.responses
+        if start:
+            present = self._drawn(start, (self._side, self._side), self._levers)[:, self._used]
+        return _Evidence(present, np.concatenate(curvatures), np.concatenate(gradients))
 
-    def improve(self, present: Array, quadratic: Quadratic, steps: int) -> None:
-        """`quadratic` was taken round the `present` responses."""
-        lags = np.abs(np.fft.fftfreq(self._side, 1 / self._side))
-        weights = self._coarse(quadratic.curvature, 1 - 2 * lags / self._side).real.clip(0)
-        weights += 1e-3 * weights.mean() + 1e-20
-        wanted = (
-            present - _OVERSHOOT * self._coarse(quadratic.gradient, lags <= self.reach + _SPARE) / weights
-        )
+    def improve(self, evidence: _Evidence, steps: int) -> None:
+        present, weights, gradients = evidence
+        weights = weights + (1e-3 * weights.mean() + 1e-20)
+        wanted = present - _OVERSHOOT * gradients / weights
         roots, caution = np.sqrt(weights / (weights * np.abs(present) ** 2).sum()), 0.01
 
         def cost(state: _State) -> float:
@@ -153,19 +169,19 @@ class _Fit:
         return matrix, target
 
     def _state_at(self, knots: Array, factors: Array) -> _State:
-        rows, columns = self._waves(poses_along(knots, self.steps), (self._side, self._side))
+        rows, columns = self._waves(poses_along(knots, self.steps), (self._side, self._side), self._levers)
         used = np.nonzero(self._used)
         waves, smooth = rows[:, used[0]], _smooth(factors, self._terms)
         waves *= columns[:, used[1]]
         return _State(knots, factors, waves, smooth, waves.mean(2) * smooth)
 
-    def _drawn(self, poses: Poses, shape: tuple[int, ...]) -> Array:
-        rows, columns = self._waves(poses, shape)
+    def _drawn(self, poses: Poses, shape: tuple[int, ...], levers: Array) -> Array:
+        rows, columns = self._waves(poses, shape, levers)
         return np.asarray((rows * singles(poses.exposure)) @ columns.swapaxes(1, 2))
 
-    def _waves(self, poses: Poses, shape: tuple[int, ...]) -> list[Array]:
+    def _waves(self, poses: Poses, shape: tuple[int, ...], levers: Array) -> list[Array]:
         """For each axis: windows × frequencies × poses."""
-        moves, (down, across) = poses.seen_from(self._levers)[:, None], frequencies(shape)
+        moves, (down, across) = poses.seen_from(levers)[:, None], frequencies(shape)
         angles = (
             singles(-2 * np.pi * part[:, None] * axis)
             for part, axis in ((down, moves.imag), (across, moves.real))
@@ -173,7 +189,7 @@ class _Fit:
         return [np.cos(angle) + np.complex64(1j) * np.sin(angle) for angle in angles]
 
     def _coarse(self, spectra: Array, taper: Array) -> Array:
-        shape, lags = self.posterior.shape, np.fft.fftfreq(self._side, 1 / self._side).astype(int)
+        shape, lags = self._shape, np.fft.fftfreq(self._side, 1 / self._side).astype(int)
         near = backward(spectra, shape)[:, lags[:, None] % shape[0], lags % shape[1]]
         return np.asarray(np.fft.rfft2(near * singles(np.outer(taper, taper)))[:, self._used])
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -84,7 +84,9 @@ class Trial:
     def __init__(self, picture: Picture, spots: list[Spot], wants_focus: bool = False) -> None:
         """With `wants_focus` no blur counts as meant to be there."""
         self._picture, self.spots, self._wants_focus = picture, spots, wants_focus
-        self._tile = cache(partial(reduced_tile, picture, margin=(_SEEN - JUDGED) // 2 + _MOST_MARGIN))
+        self._tile = lru_cache(2 * PLACES)(
+            partial(reduced_tile, picture, margin=(_SEEN - JUDGED) // 2 + _MOST_MARGIN)
+        )
         # A sharper and a softer place come first.
         self._order = sorted(spots, key=lambda spot: spots.index(spot) % (PLACES // _TRIED_FIRST) != 1)
 

@@ -25,8 +25,8 @@ _MILD, _BOLD = 2.5, 0.12
 _BLACK_PULL = 0.7
 _NOTCH_WIDTH = 0.03  # cycles a pixel
 _SMALL_DISC, _SHORT_KERNEL = 4.0, 5.0  # σ
-# How far echoes carry: in σ, and at most in pixels.
-_ECHO = 40, 72
+# How far echoes carry: in σ, and at most in pixels, by whether this is one zone of a roll.
+_ECHO, _FURTHEST_ECHO = 40, {False: 72, True: 32}
 
 
 class Deconvolved(NamedTuple):
@@ -45,6 +45,7 @@ class Inversion:
     slope: float
     count: int
     screen: Peaks
+    is_rolled: bool = False
 
     @property
     def rounds(self) -> int:
@@ -54,7 +55,7 @@ class Inversion:
     @property
     def echo(self) -> float:
         """How far a blur with zeros makes the passes reach, in pixels."""
-        return max(min(_ECHO[0] * self.blur.widest, _ECHO[1]), 2 * self.blur.reach)
+        return max(min(_ECHO * self.blur.widest, _FURTHEST_ECHO[self.is_rolled]), 2 * self.blur.reach)
 
     def shortened(self, responses: Array, shape: tuple[int, int], step: int = 1) -> Array:
         """A disc's zeros are whole rings, whose faint echoes would carry far. `step` is a pixel's size."""

@@ -13,6 +13,8 @@ from .place import Place
 from .tiles import Passes
 
 Inner = TypeVar("Inner", bound=Passes, covariant=True)
+# A large tile is read in bands of about so many pixels, which overlap by so many reduced ones.
+_AT_A_TIME, _OVERLAP = 500_000, 2
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,17 @@ class ReducedPasses(Generic[Inner]):
         small = reduced(light, down, across, self.factor)
         place = Place(*(length / self.factor for length in place.moved(down, across)))
         # In lightness, so that grain stays as faint where the picture turns darker.
-        change = (to_lightness(self.passes.apply(small, place)) - to_lightness(small)).swapaxes(1, 2)
-        change = _enlarged(change, across, self.factor, light.shape[2]).swapaxes(1, 2)
-        result = _enlarged(change, down, self.factor, light.shape[1])
-        kept = (result == 0) | clipped(light)
-        result += to_lightness(light)
-        return np.where(kept, light, from_lightness(result))
+        changes = to_lightness(self.passes.apply(small, place)) - to_lightness(small)
+        result, inner = light.copy(), slice(self.reach, -self.reach)
+        rows, columns = (length - 2 * self.reach for length in light.shape[1:])
+        skipped = self.reach // self.factor - _OVERLAP
+        for plane, change in zip(result[:, inner, inner], changes[:, skipped:, skipped:], strict=True):
+            change = _enlarged(change.T, across - _OVERLAP * self.factor, self.factor, columns)
+            change = _enlarged(change.T, down - _OVERLAP * self.factor, self.factor, rows)
+            is_changed = (change != 0) & ~clipped(plane)
+            change += to_lightness(plane)
+            np.copyto(plane, from_lightness(change), where=is_changed)
+        return result
 
     def response(self, down: Array, across: Array) -> Array:
         within = np.outer(np.abs(down) * self.factor <= 0.5, np.abs(across) * self.factor <= 0.5)
@@ -51,14 +58,23 @@ class ReducedPasses(Generic[Inner]):
 def reduced_tile(picture: Picture, box: Box, margin: int, factor: int) -> tuple[Array, Place]:
     """The reduced light of `box` and of so many reduced pixels round it, and where that lies."""
     tile, middle = box.grown(margin * factor), (factor - 1) / 2
-    light, place = picture.light(tile, 64), Place.of(tile, picture.box).moved(middle, middle)
-    light = light if factor == 1 else reduced(light, middle, middle, factor)
-    return light, Place(*(length / factor for length in place))
+    place = Place(*(length / factor for length in Place.of(tile, picture.box).moved(middle, middle)))
+    if factor == 1:
+        return picture.light(tile, 64), place
+    rows, bands = max(_AT_A_TIME // (tile.width * factor), _OVERLAP) * factor, []
+    for top in range(tile.y, tile.y + tile.height, rows):
+        band = tile._replace(y=top, height=min(rows, tile.y + tile.height - top)).grown(_OVERLAP * factor)
+        bands.append(
+            reduced(picture.light(band, 64), middle, middle, factor)[
+                :, _OVERLAP:-_OVERLAP, _OVERLAP:-_OVERLAP
+            ]
+        )
+    return np.concatenate(bands, 1), place
 
 
 def reduced(light: Array, down: float, across: float, factor: int) -> Array:
     """Every `factor`th pixel of C×H×W light, from the one at this place, with what would alias taken out."""
-    return _reduced(_reduced(light, down, factor), across, factor)
+    return np.concatenate([_reduced(_reduced(plane[None], down, factor), across, factor) for plane in light])
 
 
 def _cubic(distance: float) -> float:
@@ -78,13 +94,12 @@ def _reduced(planes: Array, first: float, factor: int) -> Array:
     return np.ascontiguousarray(result.swapaxes(1, 2))
 
 
-def _enlarged(planes: Array, first: float, factor: int, length: int) -> Array:
-    """`length` rows, interpolated between those that `_reduced` took."""
-    padded = np.pad(planes, ((0, 0), (3, 4), (0, 0)), "edge")
-    result = np.zeros((len(planes), length, planes.shape[2]), np.float32)
+def _enlarged(plane: Array, first: float, factor: int, length: int) -> Array:
+    """`length` rows, interpolated between these, which lie at `first`, `first` + `factor` and so on."""
+    plane, result = np.ascontiguousarray(plane), np.zeros((length, plane.shape[1]), np.float32)
     for phase in range(factor):
-        position, rows = (phase - first) / factor, result[:, phase::factor]
+        position, rows = (phase - first) / factor, result[phase::factor]
         for row in range(math.floor(position) - 1, math.floor(position) + 3):
             if weight := _cubic(position - row):
-                rows += weight * padded[:, 3 + row :][:, : rows.shape[1]]
+                rows += weight * plane[row:][: len(rows)]
     return result

@@ -77,5 +77,6 @@ def _passes(blur: Blur, found: Hypothesis, passes: int, factor: int) -> AutoPass
         slope=_SLOPE * grain.contrast * float(np.prod(relative**_SLOPE_POWERS)),
         count=passes or (_ECHOING_PASSES[blur.is_round] if blur.has_zeros else DEFAULT_PASSES),
         screen=grain.screen,
+        is_rolled=bool(found.field) and blur.is_free,
     )
     return AutoPasses(inversion, found, factor)

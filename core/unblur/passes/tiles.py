@@ -17,7 +17,9 @@ Progress = Callable[[float], None]
 
 # The side to use for a reach: small tiles fit the cache, and large ones waste less on margins.
 _REACHES, _WANTED_SIDES = (12, 32, 40, 80, 96), (256, 384, 480, 480, 576)
-_WORK_BYTES_PER_PIXEL = 180
+# Passes that reduce the picture need so little memory for each pixel that a tile may have this side.
+_REDUCED_SIDE = 960
+_WORK_BYTES_PER_PIXEL = {False: 180, True: 60}
 _WORK_BYTES = 250_000_000
 _FEW_TILES = 12
 
@@ -86,7 +88,7 @@ def run_passes(
     keep_freed_memory()
     if len(tiles) > _FEW_TILES:
         return_freed_memory()
-    affordable = max(_WORK_BYTES // (width * height * _WORK_BYTES_PER_PIXEL), 1)
+    affordable = max(_WORK_BYTES // (width * height * _WORK_BYTES_PER_PIXEL[_reduces(passes)]), 1)
     pool = ThreadPoolExecutor(min(threads or cores(), affordable))
     try:
         for done, part in enumerate(pool.map(work, tiles), 1):
@@ -105,9 +107,13 @@ def _tile_side(length: int, passes: Passes, side: int) -> int:
     spare = getattr(passes, "spare", 0)
     reach = passes.reach - spare
     # The zones that use it need more memory, so the tile is that much smaller.
-    usual = max(int(np.interp(reach, _REACHES, _WANTED_SIDES)) - spare, 3 * reach)
-    wanted = side - 2 * spare if side else usual
+    usual = _REDUCED_SIDE if _reduces(passes) else int(np.interp(reach, _REACHES, _WANTED_SIDES)) - spare
+    wanted = side - 2 * spare if side else max(usual, 3 * reach)
     return quick_length(min(max(wanted, 2 * reach + 1), length + 2 * reach)) + 2 * spare
+
+
+def _reduces(passes: Passes) -> bool:
+    return getattr(passes, "factor", 1) > 1
 
 
 def _grid(box: Box, width: int, height: int) -> Iterator[Box]:

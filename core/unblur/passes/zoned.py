@@ -9,6 +9,7 @@ from ..arrays import Array
 from ..fourier import quick_length
 from ..psf.field import Field, Zone
 from .place import Place
+from .reduced import ReducedPasses
 from .tiles import Passes
 
 
@@ -64,6 +65,16 @@ class ZonedPasses:
     def response(self, down: Array, across: Array) -> Array:
         """Where the blur is widest."""
         return self.widest.response(down, across)
+
+
+def zoned_passes(field: Field, zones: dict[Zone, tuple[Passes, float]]) -> Passes:
+    """Where all zones reduce the picture alike, that is done once."""
+    reduced = {zone: (one, share) for zone, (one, share) in zones.items() if isinstance(one, ReducedPasses)}
+    factors = {passes.factor for passes, _ in reduced.values()}
+    if len(reduced) < len(zones) or len(factors) > 1:
+        return ZonedPasses(field, zones)
+    inner = {zone: (passes.passes, share) for zone, (passes, share) in reduced.items()}
+    return ReducedPasses(ZonedPasses(field, inner), factors.pop())
 
 
 def _around(ends: Array, margin: int, length: int) -> slice:

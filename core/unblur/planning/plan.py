@@ -15,7 +15,7 @@ from ..passes.fringes import FringedPasses
 from ..passes.isolated import IsolatedPasses
 from ..passes.schedule import auto_passes, softness
 from ..passes.tiles import Passes, Progress, run_passes
-from ..passes.zoned import ZonedPasses
+from ..passes.zoned import zoned_passes
 from ..pixels.picture import Picture
 from ..psf.base import Blur
 from ..psf.field import Field
@@ -238,7 +238,7 @@ def make_plan(estimate: Estimate, settings: Settings) -> Plan:
     if used.field:
         blurs = {zone: used.field.blur_in(zone, blur) for zone in used.field.zones()}
         zones = {zone: found for zone in blurs if (found := _passes_for(blurs[zone], used, settings, False))}
-        passes, share = (ZonedPasses(used.field, zones), 1.0) if zones else (None, 1.0)
+        passes, share = (zoned_passes(used.field, zones), 1.0) if zones else (None, 1.0)
     else:
         passes, share = _passes_for(blur, used, settings, is_given) or (None, 0.0)
     if passes and used.fringes and settings.method == "auto":

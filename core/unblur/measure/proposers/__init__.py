@@ -27,6 +27,8 @@ _WIDE, _POOR = 2.5, 1.5
 _CLEAR, _MAYBE_BENT = 3.0, 0.4
 # A blur with this σ is not worth a search.
 _NARROW = 0.75
+# One that is wider than this costs too much to try, unless it is the likeliest.
+_VAST = 16.0
 # A search cannot win if its first step has not reached this share of the best gain, or of this many dB.
 _PROMISE, _SOME = 0.6, 0.5
 # A roll is fitted where one kernel gains less than these dB, or this share of its mean at its worst place.
@@ -95,7 +97,8 @@ def _formulas(ranking: Ranking, hints: Hints) -> list[Proposal]:
     pyramid, shape, found = ranking.pyramid, hints.shape, []
     likeliest, tasks = pyramid.likeliest_level, []
     tone = likeliest_tone(pyramid, likeliest)
-    for level in pyramid.distinct_levels:
+    levels = [level for level in pyramid.distinct_levels if level is likeliest or level.sigma < _VAST]
+    for level in levels:
         if shape == "disc" or (
             shape == "auto" and level.widest > _NARROW and level.reading.optics["disc"] > _WORTH_A_TRY
         ):
@@ -107,7 +110,7 @@ def _formulas(ranking: Ranking, hints: Hints) -> list[Proposal]:
         ):
             tasks.append(partial(propose_motion, pyramid, level, tone, hints.angle, hints.size))
     if shape in ("auto", "gaussian"):
-        found += [propose_gaussian(pyramid, level) for level in pyramid.distinct_levels]
+        found += [propose_gaussian(pyramid, level) for level in levels]
         if hints.field != "even":
             found += propose_field(pyramid, pyramid.distinct_levels[0], tone, hints.field == "local")
     if shape in ("auto", "disc") and hints.field == "local":
