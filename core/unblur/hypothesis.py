@@ -12,6 +12,8 @@ from .psf.field import Field
 # The relative error to expect in the response of a blur that the user gives or a feature shows,
 # and in that of a field.
 GIVEN_ERROR, FIELD_ERROR = 0.06, 0.1
+# A disc that explains this share of the zeros is no guess.
+SURE_DISC = 0.12
 _PLAIN_TONE, _NO_TURN = Tone(), Turn()
 
 
@@ -32,3 +34,7 @@ class Hypothesis:
     is_local: bool = False  # a round blur in one zone of a field
     explained: float = 0.0  # how well its zeros fit the spectrum. See `zeros.Fit`
     noise_to_slopes: float = math.inf  # as that fit reads it, for a disc
+
+    @property
+    def is_guarded(self) -> bool:
+        return bool(self.support) and self.leniency < math.inf

@@ -64,7 +64,8 @@ def likely_winners(random: Random, frame: Frame) -> list[Hypothesis]:
     proposal = of_its_shape(random, pyramid, "" if is_exact or is_missed else frame.situation, frame.kernel)
     if random.random() < (0.15 if proposal.blur.has_zeros else 0.04):
         proposal = replace(proposal, is_rough=True)
-    found = completed(pyramid, proposal)
+    # With no guard there are fewer passes.
+    found = replace(completed(pyramid, proposal), leniency=random.choice([1, np.inf]))
     if is_exact:
         return [_given(found, Shake(centred(frame.kernel.clip(0))), GIVEN_ERROR / 2)]
     if random.random() < (0.5 if frame.situation in ("sharp", "subject") else 0.07):

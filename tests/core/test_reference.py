@@ -47,7 +47,7 @@ def test_the_fusion_network_equals_its_reference():
     picture = Picture.of(scan(scene(), 2), SRGB)
     passes, place = unblur.plan(picture.values).passes, Place.of(picture.box, picture.box)
     signs, facts = (
-        passes.evidence(picture.light(picture.box), place, np.s_[100:212, 100:180])[0].signs,
+        passes.evidence(light := picture.light(picture.box), light, place, np.s_[100:212, 100:180])[0].signs,
         passes.fusion_facts,
     )
     expected = reference.shares(np.moveaxis(signs, 0, 2), facts, load_weights("fusion"))

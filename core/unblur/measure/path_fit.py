@@ -28,7 +28,7 @@ _HIGHEST, _SHARPENING = 0.4, 1.2
 # The guess of the picture leans towards the present kernel, so each step goes this much further.
 _OVERSHOOT = 1.8
 _SPARE = 4  # pixels by which a path may grow
-_AT_A_TIME = 300_000  # pixels
+_AT_A_TIME = 160_000  # pixels
 
 
 def fitted_path(window: Window, start: Poses, levers: Array | None = None, step: float = 1) -> Poses:

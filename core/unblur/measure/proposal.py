@@ -87,7 +87,9 @@ def other_tones(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:
 def evidence_of_tone(pyramid: Pyramid, proposal: Proposal) -> float:
     """In dB, for a blur with zeros. A wrong tone curve fills those in."""
     handicap = _HANDICAPS[TONES.index((proposal.tone.power, proposal.tone.contrast))]
-    handicap += _FOR_THE_READING * _odds(proposal.level.reading.tones[0]) * (proposal.tone.power < LIGHT)
+    is_a_lens = proposal.blur.shape == "disc" and proposal.lead > 0
+    of_light = 1.0 if is_a_lens else proposal.level.reading.tones[0]
+    handicap += _FOR_THE_READING * _odds(of_light) * (proposal.tone.power < LIGHT)
     return evidence_of_zeros(_zeros_explained(pyramid, proposal)) - handicap
 
 

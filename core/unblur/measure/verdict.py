@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from ..hypothesis import Hypothesis
+from ..hypothesis import SURE_DISC, Hypothesis
 from ..options import Hints
 from ..passes.schedule import softness
 from ..pixels.tone import to_lightness
@@ -140,9 +140,15 @@ def _leniency(pyramid: Pyramid, entry: Entry, hints: Hints) -> float:
         return _ON_A_PAGE
     blur, level = entry.proposal.blur, entry.proposal.level
     sharpest = math.exp(level.patches.log_sigma[: level.clear].min()) * level.binning
-    is_plain = not blur.has_zeros or (blur.shape == "disc" and entry.hypothesis.explained > _ONE_DISC)
-    is_even = not field and is_plain and min(sharpest / blur.sigma, level.reading.confidence) > _EVEN
-    if is_even and (hints.negative or entry.forecast.worst_gain > _CLEAR_GAIN[0]):
+    is_even = not field and min(sharpest / blur.sigma, level.reading.confidence) > _EVEN
+    is_clear, explained = (
+        hints.negative or entry.forecast.worst_gain > _CLEAR_GAIN[0],
+        entry.hypothesis.explained,
+    )
+    if blur.shape == "disc":
+        # A wide one that leads is too wide for the guard to judge.
+        is_clear = explained > SURE_DISC if entry.proposal.lead else is_clear and explained > _ONE_DISC
+    if is_even and is_clear and blur.is_round and not blur.is_free:
         return math.inf
     if hints.field == "local" or hints.negative:
         return _ON_YOUR_WORD

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array, Turn, blown, clipped, halved, raised, singles
 from ..fourier import tapered
 from ..grain import Grain
-from ..hypothesis import Hypothesis
+from ..hypothesis import SURE_DISC, Hypothesis
 from ..networks.fusion import MARGIN, STEPS, Fusion
 from ..networks.score import BLOCK
 from ..pixels.tone import Tone, from_lightness
@@ -40,8 +40,6 @@ _SEEN = 2 * (MARGIN + RIM)
 _NOTCHED = 16
 _LEAST_NOISE = 0.0006
 _LONG_KERNEL = 8.0  # σ
-# A disc that explains this share of the zeros needs no bounds.
-_SURE_DISC = 0.12
 
 
 def _inside(rim: int) -> tuple[EllipsisType, slice, slice]:
@@ -166,7 +164,7 @@ class AutoPasses:
         self, mixed: Array, light: Array, place: Place, part: tuple[slice, slice], trial_margin: int = 0
     ) -> tuple[Evidence, Colour | None]:
         """On this `part` of C×H×W light, and of what the blur mixed."""
-        rim = trial_margin or min(self._margin, (self._margin + _SEEN) // 2)
+        rim = trial_margin or self._rim
         grey, unknown = _grey(mixed), self._unknown(light, place, rim)
         noise = self._local_noise(grey if self.tone.is_light else _grey(light))
         whole = self.inversion.deconvolve(tapered(grey, rim), noise, unknown)
@@ -203,10 +201,10 @@ class AutoPasses:
             return
         mixed = self.tone.mixed(light)
         found, colour = self.evidence(mixed, light, place, seen)
-        if self._is_guarded:
+        if self.hypothesis.is_guarded:
             busy = busy * guard.borne_out(found, self.score_facts, self.hypothesis.leniency)
         blur = self.inversion.blur
-        if self.hypothesis.support and not (blur.has_zeros and self._is_guarded):
+        if self.hypothesis.support and not (blur.has_zeros and self.hypothesis.is_guarded):
             busy = busy * guard.not_refuted(found.grey, blur.kernel, self.noise, self._radius)[self._cells]
         if not busy.any():
             return
@@ -261,7 +259,7 @@ class AutoPasses:
 
     def _on_the_grid(self, start: float, length: int) -> slice:
         """What the networks see of a tile. Their blocks lie on one grid round the picture's centre."""
-        step = BLOCK if self._is_guarded else 4
+        step = BLOCK if self.hypothesis.is_guarded else 4
         first = self._margin - math.floor(start + self._margin + 0.01) % step
         return slice(first, first + (length - first - self._margin + step - 1) // step * step)
 
@@ -283,17 +281,13 @@ class AutoPasses:
         return raised(np.maximum(relative, _SHADOW) if power < 0 else relative, float(power))
 
     @property
-    def _is_guarded(self) -> bool:
-        return bool(self.hypothesis.support) and self.hypothesis.leniency < math.inf
-
-    @property
     def _is_bounded(self) -> bool:
         """Past its first zero a blur turns fine lines over, and to undo that breaks the bounds."""
-        return self.inversion.blur.is_round and self.hypothesis.explained < _SURE_DISC
+        return self.inversion.blur.is_round and self.hypothesis.explained < SURE_DISC
 
     @property
     def _seen(self) -> int:
-        return guard.SEEN if self._is_guarded else _SEEN
+        return guard.SEEN if self.hypothesis.is_guarded else _SEEN
 
     @property
     def _cells(self) -> tuple[EllipsisType, slice, slice]:
@@ -306,6 +300,12 @@ class AutoPasses:
         blur = self.inversion.blur
         spread = self.inversion.echo if blur.has_zeros else max(12 * blur.widest, _BEYOND * blur.reach)
         return math.ceil(max(spread - 2 * RIM, 8) / 4) * 4
+
+    @property
+    def _rim(self) -> int:
+        """What fades out of a tile. The fading itself echoes under a disc, so there it keeps further off."""
+        is_disc = self.inversion.blur.has_zeros and self.inversion.blur.is_round
+        return self._margin // 2 if is_disc else min(self._margin, (self._margin + _SEEN) // 2)
 
     @property
     def _radius(self) -> int:

@@ -12,8 +12,8 @@ from .auto import AutoPasses
 from .inversion import Inversion
 from .reduced import ReducedPasses
 
-# A blur that echoes needs more passes to calm its echoes, and more still if it is not round.
-DEFAULT_PASSES, _ECHOING_PASSES = 3, {True: 5, False: 8}
+# The score network judges by how the passes settle, so it needs one more. Echoes need many to calm them.
+_PASSES, _ECHOING_PASSES = 3, 8
 # A picture is reduced as far as leaves its finest blur this wide, or else its kernel this reach.
 _LEAST_REDUCED_SIGMA, _LONGEST_REACH = 2.2, 64
 # The settings for a usual picture, whose noise is this share of its contrast. Others scale from these.
@@ -26,7 +26,7 @@ _REGULARISATION_POWERS, _SLOPE_POWERS, _LEAST_SIGMA = (0.8, -0.7), (0.45, -0.3),
 _MODEL_ERROR = 0.008
 # Type under a wide disc has far more detail than its contrast suggests. So the regularisation is at most
 # this many times the one that the spectrum asks for, and at least this share of the usual one.
-_CAUTION, _BOLDEST = 5.0, 0.15
+_CAUTION, _BOLDEST = 5.0, 0.07
 _SHARP_TO_SOFT = (0.52, 0.7)  # σ
 # Beside a gutter a page is seldom quite sharp, so there less blur already counts.
 _IN_A_FIELD = 1.16
@@ -75,7 +75,7 @@ def _passes(blur: Blur, found: Hypothesis, passes: int, factor: int) -> AutoPass
         blur,
         regularisation=float(np.clip(_CAUTION * found.noise_to_slopes / factor**2, _BOLDEST * usual, usual)),
         slope=_SLOPE * grain.contrast * float(np.prod(relative**_SLOPE_POWERS)),
-        count=passes or (_ECHOING_PASSES[blur.is_round] if blur.has_zeros else DEFAULT_PASSES),
+        count=passes or (_ECHOING_PASSES if blur.has_zeros else _PASSES + found.is_guarded),
         screen=grain.screen,
         is_rolled=bool(found.field) and blur.is_free,
     )

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...pixels.tone import Tone
+from ...hypothesis import SURE_DISC
+from ...pixels.tone import LIGHT, Tone
 from ...psf.base import OWN_SIGMA, SIZE_PER_SIGMA
 from ...psf.disc import SIZE_PER_RADIUS, Disc, disc_kernel
 from ...psf.kernels import less
-from ..proposal import Proposal
+from ..proposal import Proposal, toned
 from ..pyramid import Pyramid
 from ..survey import Survey
 from ..zeros import Fit
@@ -23,8 +24,9 @@ _WITHIN = 0.15
 _SUBJECT_SIGMA, _TRUSTED = 0.8, 0.8
 # A radius is wide above the first. At the second, a picture holds only two of its rings.
 _WIDE, _REDUCED = 9, 2.6
-# A trial holds few widths of a wide disc. So where the estimator is this sure of one, it leads by these dB.
-_SURE, _LEAD = 0.7, 0.6
+# A trial holds few widths of a wide disc. So where the estimator is this sure of one, it leads by these dB,
+# by whether its rings show too.
+_SURE, _LEADS = 0.7, {False: 0.6, True: 1.0}
 
 
 def propose_disc(pyramid: Pyramid, level: Survey, tone: Tone) -> Proposal:
@@ -41,7 +43,11 @@ def propose_disc(pyramid: Pyramid, level: Survey, tone: Tone) -> Proposal:
     found, fit = zeros.best(lambda at: disc_kernel(math.exp(at[0])), [np.log([r]) for r in starts], _STEP)
     blur = Disc(math.exp(found[0]), trusted_softness(fit)).scaled(binning)
     is_sure = blur.radius > _WIDE and level.reading.optics["disc"] * level.reading.confidence > _SURE
-    return Proposal(blur, level, tone, lead=_LEAD * (is_sure and not pyramid.is_partly_sharp))
+    if not is_sure or pyramid.is_partly_sharp:
+        return Proposal(blur, level, tone)
+    # So wide a disc may leave too little contrast to show the tone, and it is a lens that draws one.
+    tone = tone if pyramid.is_negative else toned(pyramid, level, LIGHT)
+    return Proposal(blur, level, tone, lead=_LEADS[fit.gain > SURE_DISC])
 
 
 def cautious(proposal: Proposal) -> Proposal | None:

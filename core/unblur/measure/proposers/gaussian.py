@@ -6,7 +6,8 @@ import math
 import numpy as np
 
 from ...psf.gaussian import Gaussian
-from ...psf.kernels import correlation
+from ...psf.kernels import centred, correlation
+from ...psf.shake import Shake
 from ..proposal import Proposal, likeliest_tone
 from ..pyramid import Pyramid
 from ..result import LEAST_SIGMA
@@ -19,6 +20,8 @@ _SKIRT_EVIDENCE = (0.02, 0.06)
 _SCREEN_SURVIVES = 0.42
 # A free kernel that is this like a bell may be no shake.
 BELL_LIKE = 0.9
+# Its core lies above this share of its peak, and stands for it if it holds this share of the light.
+_FAINT, _NEARLY_ALL = 0.05, 0.85
 
 
 def propose_gaussian(pyramid: Pyramid, level: Survey) -> Proposal:
@@ -33,8 +36,13 @@ def propose_gaussian(pyramid: Pyramid, level: Survey) -> Proposal:
 def bell_like(free: Proposal) -> list[Proposal]:
     """The bell with a free kernel's spread, if they are alike. The search has then found a soft lens."""
     blur = free.blur
-    bell = Gaussian(blur.widest, blur.narrowest, blur.direction or 0.0)
-    if not blur.is_free or free.field or correlation(blur.kernel, bell.kernel)[0] < BELL_LIKE:
+    if not blur.is_free or free.field:
+        return []
+    # A faint tail would count for much of the spread.
+    core = blur.kernel * (blur.kernel > _FAINT * blur.kernel.max())
+    shape = Shake(centred(core)) if core.sum() > _NEARLY_ALL else blur
+    bell = Gaussian(shape.widest, shape.narrowest, shape.direction or 0.0)
+    if correlation(blur.kernel, bell.kernel)[0] < BELL_LIKE:
         return []
     return [Proposal(bell, free.level, free.tone)]
 
