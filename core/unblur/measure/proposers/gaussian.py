@@ -21,7 +21,7 @@ _SCREEN_SURVIVES = 0.42
 # A free kernel that is this like a bell may be no shake.
 BELL_LIKE = 0.9
 # Its core lies above this share of its peak, and stands for it if it holds this share of the light.
-_FAINT, _NEARLY_ALL = 0.05, 0.85
+_FAINT, _NEARLY_ALL = 0.2, 0.8
 
 
 def propose_gaussian(pyramid: Pyramid, level: Survey) -> Proposal:
