@@ -93,14 +93,17 @@ def verdict(ranking: Ranking, plain: Estimate, hints: Hints) -> Estimate:
 def _plainest(ranking: Ranking) -> Entry:
     """The leader, unless a bell is much like it or nearly as good, and only the trial speaks against that."""
     best = ranking.best
-    blur, bell = best.proposal.blur, next((e for e in ranking.entries if not e.proposal.blur.has_zeros), None)
-    if not bell or not bell.helps or best.proposal.field or not blur.has_zeros:
+    blur, bells = (
+        best.proposal.blur,
+        [e for e in ranking.entries if e.helps and not e.proposal.blur.has_zeros],
+    )
+    if not bells or best.proposal.field or not blur.has_zeros:
         return best
     if blur.is_free:
-        is_alike = correlation(blur.kernel, bell.proposal.blur.kernel)[0] > BELL_LIKE
-        return bell if is_alike and best.hypothesis.explained < 2 * FEW_ZEROS else best
+        is_alike = any(correlation(blur.kernel, bell.proposal.blur.kernel)[0] > BELL_LIKE for bell in bells)
+        return bells[0] if is_alike and best.hypothesis.explained < 2 * FEW_ZEROS else best
     is_read = best.proposal.level.reading.optics[blur.shape] > 1 / 2
-    return best if is_read or bell.merit < _NEARLY_AS_GOOD * best.merit else bell
+    return best if is_read or bells[0].merit < _NEARLY_AS_GOOD * best.merit else bells[0]
 
 
 def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -> Estimate:
