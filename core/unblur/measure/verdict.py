@@ -48,6 +48,8 @@ _SPARED = 0.15
 # A wrong free kernel overshoots. So where its nearly sure gain is low, it gets down to this share of its
 # correction, which keeps most of a gain and avoids most of a loss.
 _HEDGE, _SAFE_GAIN = 0.6, (-0.3, 1.3)
+# That gain counts these dB less for each share of the zeros that speaks against the kernel.
+_AGAINST = 6
 _NOTHING = 0.05  # dB
 
 
@@ -123,7 +125,8 @@ def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -
             fringes = read_fringes(
                 level.light, level.boxes, pyramid.picture.box, level.reading.sigma, has_soft_corners
             )
-    hedge = float(np.interp(forecast.least_gain, _SAFE_GAIN, (_HEDGE, 1))) if blur.is_free else 1.0
+    safe = forecast.least_gain + _AGAINST * min(entry.hypothesis.explained, 0)
+    hedge = float(np.interp(safe, _SAFE_GAIN, (_HEDGE, 1))) if blur.is_free else 1.0
     return replace(
         _with(plain, entry.hypothesis),
         confidence=min(confidence, SUREST),
