@@ -1,7 +1,8 @@
 """Rank hypotheses by what their trials foretell. This names no shape."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -102,6 +103,17 @@ class Ranking:
             is_beaten = is_alike and one.merit <= entry.merit
             (self.given_up if is_beaten else self.entries).append(one)
         self.entries = _ranked(self.entries)
+
+    def handicap(self, is_meant: Callable[[Entry], bool], decibels: float) -> None:
+        """A lead does not change a trial, so these keep their forecasts."""
+        self.entries = _ranked(
+            [
+                one._replace(proposal=replace(one.proposal, lead=one.proposal.lead - decibels))
+                if is_meant(one)
+                else one
+                for one in self.entries
+            ]
+        )
 
     def give_up(self, entries: Iterable[Entry]) -> None:
         dropped = {entry.proposal for entry in entries}

@@ -75,23 +75,23 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
 def _search(ranking: Ranking, hints: Hints) -> Iterator[float]:
     """For a shake, with a roll or without. The likelier comes first, since it may spare the other."""
     yield 1 / _STEPS
-    roll = RollSearch(ranking) if hints.field != "even" else None
-    done = 1
-    if roll and roll.is_likely:
+    roll, may_roll = RollSearch(ranking), hints.field != "even"
+    if is_roll_first := may_roll and roll.is_likely:
         roll.run()
-        done, roll = 2, None
-        yield done / _STEPS
+        yield 2 / _STEPS
     is_likely, gain = ranking.pyramid.moved > _LIKELY or hints.shape == "shake", _gain_to_beat(ranking)
     promise = -float("inf") if is_likely and gain < _POOR else _PROMISE * max(gain, _SOME)
-    if done > 1 and gain > _POOR and ranking.best.proposal.field:
+    if is_roll_first and gain > _POOR and ranking.best.proposal.field:
         promise = gain
-    for step, _ in enumerate(shake.search(ranking, promise), done + 1):
+    for step, _ in enumerate(shake.search(ranking, promise), 2 + is_roll_first):
         yield step / _STEPS
     if hints.shape == "auto":
         ranking.add(bell_like(ranking.best.proposal))
-    if roll and _may_have_rolled(ranking):
+    if may_roll and not is_roll_first and _may_have_rolled(ranking):
         roll.run(ranking.best)
         yield 1 - 1 / _STEPS
+    if may_roll:
+        roll.doubt_even_kernels()
 
 
 def _formulas(ranking: Ranking, hints: Hints) -> list[Proposal]:

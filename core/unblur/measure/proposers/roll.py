@@ -31,6 +31,8 @@ _LEAST_ROLL = 2
 _AGREEING = 0.8
 # A roll leads by up to these dB where they agree this much better with a turn than without.
 _LEAD, _TURN_SHOWS = 0.8, (0.05, 0.25)
+# An even kernel then starts this many times as far behind.
+_DOUBT = 3
 # A sweep is often read too long, so with no kernel to start from, a second start has this share of it.
 _SHORTER = 0.7
 # Each fit threads the path anew, which lets it grow.
@@ -80,6 +82,13 @@ class RollSearch:
         proposals = [self._proposal(path, tone) for path in paths]
         best = paths[proposals.index(ranking.add(proposals)[0].proposal)]
         ranking.add([self._proposal(fitted_path(windows, best, levers), tone)])
+
+    def doubt_even_kernels(self) -> None:
+        """Where the patches show a turn, one kernel that explains no zeros holds in only a part."""
+        if self._lead and len(self._boxes) >= _FEWEST_WINDOWS:
+            self._ranking.handicap(
+                lambda entry: entry.is_unseen and not entry.proposal.field, _DOUBT * self._lead
+            )
 
     @cached_property
     def _boxes(self) -> list[Box]:
