@@ -52,7 +52,8 @@ def fit(job: Job) -> Fitted:
 
     descend(weights, loss, steps, rate=2e-3, decay=0.03, job=job, name="fusion")
     inputs = {"scenes": scenes, "frames": len(learnt), "steps": steps, "photographs": bool(job.photographs)}
-    return Fitted(whitened(), inputs, validation(whitened(), held_out))
+    fitted = job.halfway_back("fusion", whitened())
+    return Fitted(fitted, inputs, validation(fitted, held_out))
 
 
 @torch.no_grad()

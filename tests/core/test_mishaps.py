@@ -75,10 +75,7 @@ def test_a_picture_that_its_camera_smoothed_and_sharpened(kind):
     assert gain(unblur.restore(scanned), scanned, light) > 1
 
 
-@pytest.mark.parametrize(
-    "kind",
-    [pytest.param("print", marks=pytest.mark.xfail(reason="It gains 0.42 dB.", strict=True)), "photograph"],
-)
+@pytest.mark.parametrize("kind", ["print", "photograph"])
 def test_film_grain_is_no_detail(kind):
     light = scene(kind, 3).mean(2)
     grain = convolve(np.random.default_rng(0).normal(size=light.shape), gaussian(0.9))
