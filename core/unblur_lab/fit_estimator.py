@@ -44,7 +44,7 @@ def fit(job: Job) -> Fitted:
         outputs = picture_outputs(weights, batch)
         is_right = (outputs[:, estimator.SIGMA] - batch["log sigma"]).abs() < 0.15
         _calibrate_confidence(weights, outputs[:, estimator.SURE], is_right)
-    weights = job.halfway_back("estimator", weights)
+    weights = job.partly_back("estimator", weights)
     return Fitted(
         weights | scaling, {"scenes": scenes, "turns": turns, "steps": steps}, validation(weights, batch)
     )

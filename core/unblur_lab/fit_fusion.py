@@ -20,6 +20,8 @@ _JITTER = 0.1  # of the facts
 # No crop pulls more than this many times as hard as the usual one.
 _HARDEST_PULL = 2.5
 _CONSISTENCY = 0.8
+# A fit that goes on keeps this share of its change. Half scores better, but lets JPEG's ripples grow.
+_ONWARDS = 0.22
 _OF_GREY = ("lightness", "steps", "room", "busy", "free", "target")
 _OF_COLOUR = ("light", "tints", "targets", "colour")
 Batch = dict[str, Tensor]
@@ -52,7 +54,7 @@ def fit(job: Job) -> Fitted:
 
     descend(weights, loss, steps, rate=2e-3, decay=0.03, job=job, name="fusion")
     inputs = {"scenes": scenes, "frames": len(learnt), "steps": steps, "photographs": bool(job.photographs)}
-    fitted = job.halfway_back("fusion", whitened())
+    fitted = job.partly_back("fusion", whitened(), _ONWARDS)
     return Fitted(fitted, inputs, validation(fitted, held_out))
 
 

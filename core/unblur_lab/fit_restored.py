@@ -38,7 +38,7 @@ def fit(job: Job) -> Fitted:
         return _loss(weights, batch | {"rows": batch["rows"] + JITTER * torch.randn_like(batch["rows"])})
 
     descend(weights, loss, steps, rate=3e-3, decay=0.2, job=job, name="restored")
-    weights = job.halfway_back("restored", weights)
+    weights = job.partly_back("restored", weights)
     batch = turned_batch(cases, torch.nonzero(held_out)[:, 0], scaling, least=PATCHES)
     weights["outputs bias"].data -= picture_outputs(weights, batch)[~batch["restored"], 0].quantile(
         1 - _FALSE_ALARMS

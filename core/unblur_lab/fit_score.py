@@ -53,7 +53,7 @@ def fitted(job: Job, cases: list[Case], steps: int, inputs: dict[str, object]) -
         return _loss(weights | scaling, batch)
 
     descend(weights, loss, steps, rate=4e-3, decay=0.2, job=job, name="score")
-    weights = job.halfway_back("score", weights)
+    weights = job.partly_back("score", weights)
     return Fitted(weights | scaling, inputs | {"steps": steps}, validation(weights | scaling, held_out))
 
 

@@ -38,10 +38,11 @@ class Job(NamedTuple):
         with np.load(SHIPPED / f"{network}.npz") as shipped:
             return {name: torch.from_numpy(shipped[name]).float() for name in new}
 
-    def halfway_back(self, network: str, fitted: Weights) -> Weights:
-        """The mean of both ends forgets less (Wortsman and others 2022). A new fit stays as it is."""
+    def partly_back(self, network: str, fitted: Weights, kept: float = 0.5) -> Weights:
+        """A blend of both ends forgets less (Wortsman and others 2022). A new fit stays as it is."""
         return {
-            name: (fitted[name].detach() + first) / 2 for name, first in self.start(network, fitted).items()
+            name: first.detach().lerp(fitted[name].detach(), kept)
+            for name, first in self.start(network, fitted).items()
         }
 
     def amount(self, full: int, least: int) -> int:
