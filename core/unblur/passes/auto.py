@@ -299,13 +299,17 @@ class AutoPasses:
         """What the passes need beyond what the fusion sees."""
         blur = self.inversion.blur
         spread = self.inversion.echo if blur.has_zeros else max(12 * blur.widest, _BEYOND * blur.reach)
-        return math.ceil(max(spread - 2 * RIM, 8) / 4) * 4
+        # A disc's echoes need the guard's margin too, even where there is no guard.
+        return math.ceil(max(spread - 2 * RIM, 8) / 4) * 4 + (guard.SEEN - self._seen) * self._is_a_disc
 
     @property
     def _rim(self) -> int:
         """What fades out of a tile. The fading itself echoes under a disc, so there it keeps further off."""
-        is_disc = self.inversion.blur.has_zeros and self.inversion.blur.is_round
-        return self._margin // 2 if is_disc else min(self._margin, (self._margin + _SEEN) // 2)
+        return self._margin // 2 if self._is_a_disc else min(self._margin, (self._margin + _SEEN) // 2)
+
+    @property
+    def _is_a_disc(self) -> bool:
+        return self.inversion.blur.has_zeros and self.inversion.blur.is_round
 
     @property
     def _radius(self) -> int:

@@ -16,7 +16,7 @@ from .place import Place
 Progress = Callable[[float], None]
 
 # The side to use for a reach: small tiles fit the cache, and large ones waste less on margins.
-_REACHES, _WANTED_SIDES = (12, 32, 40, 80, 96), (256, 384, 480, 480, 576)
+_REACHES, _WANTED_SIDES = (12, 32, 40, 84, 96), (256, 384, 480, 480, 576)
 # Passes that reduce the picture need so little memory for each pixel that a tile may have this side.
 _REDUCED_SIDE = 960
 _WORK_BYTES_PER_PIXEL = {False: 180, True: 60}
