@@ -64,7 +64,7 @@ def main() -> None:
     if not gimps:
         raise SystemExit("GIMP 3 was not found. On Debian 12, put .ci/with-gimp3 before the command.")
     with tempfile.TemporaryDirectory() as home:
-        environment = user_environment(Path(home))
+        environment = user_environment(Path(home)) | {"GIMP3_DIRECTORY": str(Path(home) / "profile")}
         run(Path(sys.executable).with_name("unblur-setup"), "install", env=environment)
         with running_gimp([*gimps[0].command, "-i"], environment) as gimp:
 
