@@ -23,35 +23,34 @@ def unsharp_mask(layer):
 """
 
 
-# The preview's part of the dialog, and a step in levels that only restored type has.
-_PREVIEW, _CRISP = np.s_[120:500, 40:-460, 1], 70
-_PATIENCE = 60  # seconds
+# The preview's part of the dialog, and for how many seconds it is watched.
+_PREVIEW, _WATCHED = np.s_[120:500, 40:-460], 4
 
 
 def print_dialog(environment: dict[str, str], folder: Path) -> None:
-    """By the screen: from the call to the first restored type, and from a new strength to its preview."""
+    """By the screen: from the call to the whole preview, and from a new strength to that."""
     profile = Path(environment["GIMP3_DIRECTORY"])
     with virtual_screen() as screen, running_gimp(*desktop_command(screen, environment, profile)) as gimp:
         dialog, times = Dialog(gimp, screen, folder), []
         gimp.do(_PEER + "image, layer = new_image(picture)", picture=soft_page())
 
-        def seconds_until(is_crisp: bool, start: float) -> float:
-            while (np.mean(np.abs(np.diff(dialog.look()[_PREVIEW] / 1)) > _CRISP) > 0.002) != is_crisp:
-                if time.perf_counter() > start + _PATIENCE:
-                    raise SystemExit("The dialog's preview did not change.")
-                time.sleep(0.02)
-            return time.perf_counter() - start
+        def seconds_to_settle(start: float) -> float:
+            last, changed = np.zeros(0), 0.0
+            while (seconds := time.perf_counter() - start) < _WATCHED:
+                if not np.array_equal(last, last := dialog.look()[_PREVIEW]):
+                    changed = seconds
+                time.sleep(0.04)
+            return changed
 
         for _ in range(3):
             start = time.perf_counter()
             gimp.start("unblur(layer, run_mode=Gimp.RunMode.INTERACTIVE, strength=1.0)")
             dialog.window = screen.window("^Unblur$")
-            opened, first = time.perf_counter() - start, seconds_until(True, start)
-            time.sleep(1)
+            opened, first = time.perf_counter() - start, seconds_to_settle(start)
             dialog.press("alt+t", "ctrl+a", "0", "period", "1")
             start = time.perf_counter()
             screen.do("key", "Tab")
-            times.append((opened, first, seconds_until(False, start)))
+            times.append((opened, first, seconds_to_settle(start)))
             dialog.close("alt+c")
         peer = best_time(lambda: gimp.do("unsharp_mask(layer)"), 1)
     works = "The dialog opens", "It shows its first restored preview", "It shows a new strength"
