@@ -36,5 +36,10 @@ class Hypothesis:
     noise_to_slopes: float = math.inf  # as that fit reads it, for a disc
 
     @property
+    def fits_its_zeros(self) -> bool:
+        """A disc in a deep scene explains some too, but holds only roughly."""
+        return self.explained > SURE_DISC and self.model_error < FIELD_ERROR
+
+    @property
     def is_guarded(self) -> bool:
         return bool(self.support) and self.leniency < math.inf

@@ -116,7 +116,7 @@ def completed(pyramid: Pyramid, proposal: Proposal, local: str | None = None) ->
     grain = pyramid.grain(level, tone)
     grain = grain if grain.colourful else replace(grain, boosted=min(grain.boosted, proposal.noise))
     found = Hypothesis(blur, grain, tone, proposal.field, error, undone, proposal.scale)
-    if blur.is_round and not blur.is_free and explained > FEW_ZEROS:
+    if blur.is_round and not (blur.is_free or proposal.is_rough) and explained > FEW_ZEROS:
         found = replace(found, noise_to_slopes=pyramid.fit_of_zeros(blur, level, tone).noise_to_slopes)
     is_local = bool(form) and not blur.is_free
     support = (*support, grain.is_page)

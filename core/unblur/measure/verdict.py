@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from ..hypothesis import SURE_DISC, Hypothesis
+from ..hypothesis import Hypothesis
 from ..options import Hints
 from ..passes.schedule import softness
 from ..pixels.tone import to_lightness
@@ -157,7 +157,8 @@ def _leniency(pyramid: Pyramid, entry: Entry, hints: Hints) -> float:
     )
     if blur.shape == "disc":
         # A wide one that leads is too wide for the guard to judge.
-        is_clear = explained > SURE_DISC if entry.proposal.lead else is_clear and explained > _ONE_DISC
+        is_clear = entry.proposal.lead > 0 or (is_clear and explained > _ONE_DISC)
+        is_clear &= entry.hypothesis.fits_its_zeros
     if is_even and is_clear and blur.is_round and not blur.is_free:
         return math.inf
     if hints.field == "local" or hints.negative:

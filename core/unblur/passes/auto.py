@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array, Turn, blown, clipped, halved, raised, singles
 from ..fourier import tapered
 from ..grain import Grain
-from ..hypothesis import SURE_DISC, Hypothesis
+from ..hypothesis import Hypothesis
 from ..networks.fusion import MARGIN, STEPS, Fusion
 from ..networks.score import BLOCK
 from ..pixels.tone import Tone, from_lightness
@@ -283,7 +283,7 @@ class AutoPasses:
     @property
     def _is_bounded(self) -> bool:
         """Past its first zero a blur turns fine lines over, and to undo that breaks the bounds."""
-        return self.inversion.blur.is_round and self.hypothesis.explained < SURE_DISC
+        return self.inversion.blur.is_round and not self.hypothesis.fits_its_zeros
 
     @property
     def _seen(self) -> int:
