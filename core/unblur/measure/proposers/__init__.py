@@ -37,8 +37,6 @@ _AMPLE, _EVEN = 3.5, 0.5
 _DOUBTFUL = 2.5
 # A trial at half the size misses the detail that this loses, so it must gain this share more.
 _FLATTERED = 0.35
-# A trial does not tell these dB apart.
-_A_TIE = 0.05
 _STEPS = shake.STEPS + 3
 
 
@@ -63,7 +61,9 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
         # A search has chosen its kernel's tone already.
         if field or not (is_sought and ranking.best.proposal.blur.is_free):
             ranking.try_other_tones(ranking.best)
-        ranking.try_variant(ranking.best, replace(ranking.best.proposal, is_rough=True), -_A_TIE)
+        # A wide disc has a cautious form of its own.
+        if not (cautious(ranking.best.proposal) and ranking.best.hypothesis.fits_its_zeros):
+            ranking.try_variant(ranking.best, replace(ranking.best.proposal, is_rough=True))
     if not field and (coarser := at_half_size(ranking.best.proposal)):
         ranking.try_variant(ranking.best, coarser, -_FLATTERED * abs(ranking.best.forecast.gain))
     leader = ranking.best
