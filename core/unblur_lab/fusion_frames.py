@@ -65,7 +65,7 @@ def likely_winners(random: Random, frame: Frame) -> list[Hypothesis]:
     if random.random() < (0.15 if proposal.blur.has_zeros else 0.04):
         proposal = replace(proposal, is_rough=True)
     # With no guard there are fewer passes.
-    found = replace(completed(pyramid, proposal), leniency=random.choice([1, np.inf]))
+    found = replace(completed(pyramid, proposal), leniency=1 if random.random() < 0.5 else np.inf)
     if is_exact:
         return [_given(found, Shake(centred(frame.kernel.clip(0))), GIVEN_ERROR / 2)]
     if random.random() < (0.5 if frame.situation in ("sharp", "subject") else 0.07):
