@@ -1,7 +1,8 @@
 """A whole account of how a picture came to be blurred. `measure` weighs many, and the passes undo one."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from .arrays import Turn
 from .grain import Grain
@@ -15,6 +16,7 @@ GIVEN_ERROR, FIELD_ERROR = 0.06, 0.1
 # A disc that explains this share of the zeros is no guess.
 SURE_DISC = 0.12
 _PLAIN_TONE, _NO_TURN = Tone(), Turn()
+_Kind = TypeVar("_Kind", bound="Hypothesis")
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,10 @@ class Hypothesis:
     is_local: bool = False  # a round blur in one zone of a field
     explained: float = 0.0  # how well its zeros fit the spectrum. See `zeros.Fit`
     noise_to_slopes: float = math.inf  # as that fit reads it, for a disc
+
+    def without_zeros(self: _Kind) -> _Kind:
+        """For a blur other than the one that was held against the spectrum."""
+        return replace(self, explained=0.0, noise_to_slopes=math.inf)
 
     @property
     def fits_its_zeros(self) -> bool:

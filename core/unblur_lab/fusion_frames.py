@@ -75,8 +75,7 @@ def likely_winners(random: Random, frame: Frame) -> list[Hypothesis]:
     if proposal.blur.is_round and random.random() < 0.1:
         # A scene is too small for a field, so these get a field's error by chance.
         blur = proposal.blur.scaled(np.exp(random.normal(0, 0.05)))
-        found = replace(found, blur=blur, model_error=FIELD_ERROR, is_local=True)
-        found = replace(found, explained=0, noise_to_slopes=np.inf)
+        found = replace(found, blur=blur, model_error=FIELD_ERROR, is_local=True).without_zeros()
     others = other_tones(pyramid, proposal) or [proposal]
     tones = [proposal.tone, others[random.integers(len(others))].tone]
     return [replace(found, tone=tone, grain=pyramid.grain(proposal.level, tone)) for tone in tones]

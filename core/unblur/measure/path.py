@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..psf.kernels import softened
+from ..psf.kernels import anchored, drawn, softened
+from ..psf.shake import Shake
 
 # A kernel's parts count above this share of its peak, once it is smoothed with this σ.
 _FAINT, _SMOOTHING = 0.06, 0.8
@@ -40,6 +41,10 @@ class Poses(NamedTuple):
 
     def scaled(self, factor: float) -> "Poses":
         return Poses(self.exposure, self.shifts * factor, self.turns * factor)
+
+    def as_shake(self) -> Shake:
+        """Without the turns."""
+        return Shake(anchored(drawn(self.shifts, self.exposure)))
 
     @property
     def points(self) -> Array:

@@ -95,10 +95,9 @@ class _Fit:
             np.abs(np.fft.fftfreq(self._side, 1 / self._side)),
         )
         curvatures, gradients = [], []
+        shared = self._drawn(poses, self._shape, self._levers) if len(self._levers) == 1 else None
         for group, posterior in self._posteriors:
-            fine = self._drawn(
-                poses, self._shape, self._levers[group] if len(self._levers) > 1 else self._levers
-            )
+            fine = self._drawn(poses, self._shape, self._levers[group]) if shared is None else shared
             if not start:
                 smooth = _smooth(self._state.factors[group], self._fine_terms.reshape(len(self._terms), -1))
                 fine = fine * smooth.reshape(-1, *fine.shape[1:])

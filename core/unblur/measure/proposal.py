@@ -117,7 +117,7 @@ def completed(pyramid: Pyramid, proposal: Proposal, local: str | None = None) ->
     grain = grain if grain.colourful else replace(grain, boosted=min(grain.boosted, proposal.noise))
     found = Hypothesis(blur, grain, tone, proposal.field, error, undone, proposal.scale)
     if blur.is_round and not (blur.is_free or proposal.is_rough) and explained > FEW_ZEROS:
-        found = replace(found, noise_to_slopes=pyramid.fit_of_zeros(blur, level, tone).noise_to_slopes)
+        found = replace(found, noise_to_slopes=pyramid.noise_to_slopes(blur, level, tone))
     is_local = bool(form) and not blur.is_free
     support = (*support, grain.is_page)
     return replace(found, support=support, explained=explained, is_measured=True, is_local=is_local)

@@ -129,9 +129,12 @@ class Pyramid:
     def fit_of_zeros(self, blur: Blur, level: Survey, tone: Tone) -> Fit:
         zeros, binning = self.zeros(level, tone)
         if (zeros, blur) not in self._fits:
-            fit = zeros.fit(blur.scaled(1 / binning).kernel)
-            self._fits[zeros, blur] = fit._replace(noise_to_slopes=fit.noise_to_slopes * binning**2)
+            self._fits[zeros, blur] = zeros.fit(blur.scaled(1 / binning).kernel)
         return self._fits[zeros, blur]
+
+    def noise_to_slopes(self, blur: Blur, level: Survey, tone: Tone) -> float:
+        zeros, binning = self.zeros(level, tone)
+        return zeros.noise_to_slopes(blur.scaled(1 / binning).kernel) * binning**2
 
     def zeros_within(self, box: Box, level: Survey, tone: Tone, binning: int) -> Zeros:
         """The same for one square, where the blur varies."""

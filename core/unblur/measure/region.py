@@ -1,6 +1,5 @@
 """Measure the blur in one region of a picture."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -48,15 +47,13 @@ def measure_in(
         if profile and (feature := fit_feature(profile, *Overview(picture).percentiles(0.5, 99))):
             blur = Gaussian(feature.sigma, feature.sigma)
             return replace(
-                whole,
+                whole.without_zeros(),
                 blur=blur,
                 confidence=feature.confidence,
                 feature=feature.name,
                 model_error=GIVEN_ERROR,
                 support=(),
                 is_measured=False,
-                explained=0.0,
-                noise_to_slopes=math.inf,
             )
     found = measure(part, hints._replace(field="even"), watch, wants_focus=True)
     if not found.blur or not whole.blur:

@@ -157,7 +157,8 @@ def _leniency(pyramid: Pyramid, entry: Entry, hints: Hints) -> float:
     )
     if blur.shape == "disc":
         # A wide one that leads is too wide for the guard to judge.
-        is_clear = entry.proposal.lead > 0 or (is_clear and explained > _ONE_DISC)
+        is_sure = is_clear and explained > _ONE_DISC and entry.forecast.least_gain > _CLEAR_GAIN[0]
+        is_clear = is_sure or entry.proposal.lead > 0
         is_clear &= entry.hypothesis.fits_its_zeros
     if is_even and is_clear and blur.is_round and not blur.is_free:
         return math.inf

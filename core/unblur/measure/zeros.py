@@ -24,12 +24,12 @@ _FALL, _SHARPER = 2.5, 2.5
 _SMEAR = 0.1
 # Noise whose logarithm is this far below the faintest detail plays no part.
 _FAINT_NOISE = 1.0
+_ROUNDS = 12
 
 
 class Fit(NamedTuple):
     gain: float  # how much less of the spectrum is left unexplained than by a smooth blur
     softness: float  # the σ of a Gaussian on top of the kernel
-    noise_to_slopes: float  # the ratio of their powers, at the frequencies where noise takes over
 
 
 class _State(NamedTuple):
@@ -70,24 +70,17 @@ class Zeros:
         # A kernel's width shows in this as a dip, that far from the middle.
         self.cepstrum = np.fft.fftshift(backward(left / np.sqrt(frequency + _WEIGHED), planes.shape))
 
-    def fit(self, kernel: Array, rounds: int = 12) -> Fit:
-        power = np.abs(kernel_spectrum(kernel, (self.side, self.side))) ** 2
-        power = (1 - 2 * _SMEAR) * power + _SMEAR * (np.roll(power, 1, 0) + np.roll(power, -1, 0))
-        power[:, 1:-1] = (1 - 2 * _SMEAR) * power[:, 1:-1] + _SMEAR * (power[:, 2:] + power[:, :-2])
-        power = power.ravel()[self._cells] + np.float32(1e-5)
-        # Start from the subject that keeps the model closest to the smooth one.
-        subject, noise = _split(self._terms, self._factors)
-        weighted = self._terms[:, :-2].T * (self._weights * (subject > noise))
-        stiffness = np.diag(_STIFFNESS[:-2])
-        start, fresh = self._factors.copy(), self._start(power, 0.5)
-        # The smooth fit may have done without noise, and from there none would grow to fill the zeros.
-        if start[-2] < fresh[-2] - _FAINT_NOISE:
-            start[-2:] = fresh[-2:]
-        wanted = weighted @ (subject - np.log(power))
-        start[:-2] = np.linalg.solve(weighted @ self._terms[:, :-2] + stiffness, wanted)
-        cost, factors = self._fitted(power, [start, np.r_[fresh[:-2], start[-2:]]], rounds)
-        softness = float(np.sqrt(max(-factors[2] * 10, 0)) / (2 * np.pi))
-        return Fit(1 - cost / self._cost, softness, self._noise_to_slopes(power, factors))
+    def fit(self, kernel: Array, rounds: int = _ROUNDS) -> Fit:
+        cost, factors = self._fitted_to(self._power_of(kernel), rounds)
+        return Fit(1 - cost / self._cost, float(np.sqrt(max(-factors[2] * 10, 0)) / (2 * np.pi)))
+
+    def noise_to_slopes(self, kernel: Array) -> float:
+        """The ratio of their powers, at the frequencies where noise takes over."""
+        factors = self._fitted_to(power := self._power_of(kernel), _ROUNDS)[1]
+        share, (subject, noise) = self._state(power, factors).share, _split(self._terms, factors)
+        weights = self._weights * (share * (1 - share) + 1e-9)
+        logs = noise - subject - np.log((2 * np.pi) ** 2 / 10 * self._terms[:, 2])
+        return float(np.exp(min(weights @ logs / weights.sum(), 0)))
 
     def best(
         self, kernel_at: Callable[[Array], Array], starts: list[Array], step: float
@@ -104,11 +97,24 @@ class Zeros:
                         break
         return best, fit
 
-    def _noise_to_slopes(self, power: Array, factors: Array) -> float:
-        share, (subject, noise) = self._state(power, factors).share, _split(self._terms, factors)
-        weights = self._weights * (share * (1 - share) + 1e-9)
-        logs = noise - subject - np.log((2 * np.pi) ** 2 / 10 * self._terms[:, 2])
-        return float(np.exp(min(weights @ logs / weights.sum(), 0)))
+    def _power_of(self, kernel: Array) -> Array:
+        power = np.abs(kernel_spectrum(kernel, (self.side, self.side))) ** 2
+        power = (1 - 2 * _SMEAR) * power + _SMEAR * (np.roll(power, 1, 0) + np.roll(power, -1, 0))
+        power[:, 1:-1] = (1 - 2 * _SMEAR) * power[:, 1:-1] + _SMEAR * (power[:, 2:] + power[:, :-2])
+        return np.asarray(power.ravel()[self._cells] + np.float32(1e-5))
+
+    def _fitted_to(self, power: Array, rounds: int) -> tuple[float, Array]:
+        # Start from the subject that keeps the model closest to the smooth one.
+        subject, noise = _split(self._terms, self._factors)
+        weighted = self._terms[:, :-2].T * (self._weights * (subject > noise))
+        stiffness = np.diag(_STIFFNESS[:-2])
+        start, fresh = self._factors.copy(), self._start(power, 0.5)
+        # The smooth fit may have done without noise, and from there none would grow to fill the zeros.
+        if start[-2] < fresh[-2] - _FAINT_NOISE:
+            start[-2:] = fresh[-2:]
+        wanted = weighted @ (subject - np.log(power))
+        start[:-2] = np.linalg.solve(weighted @ self._terms[:, :-2] + stiffness, wanted)
+        return self._fitted(power, [start, np.r_[fresh[:-2], start[-2:]]], rounds)
 
     def _fitted(self, power: Array, starts: list[Array], rounds: int) -> tuple[float, Array]:
         """Gauss-Newton from the best start, with steps that shorten until they help."""

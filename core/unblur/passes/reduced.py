@@ -74,7 +74,7 @@ def reduced_tile(picture: Picture, box: Box, margin: int, factor: int) -> tuple[
 
 def reduced(light: Array, down: float, across: float, factor: int) -> Array:
     """Every `factor`th pixel of C×H×W light, from the one at this place, with what would alias taken out."""
-    return np.concatenate([_reduced(_reduced(plane[None], down, factor), across, factor) for plane in light])
+    return np.stack([_reduced(_reduced(plane, down, factor), across, factor) for plane in light])
 
 
 def _cubic(distance: float) -> float:
@@ -83,15 +83,15 @@ def _cubic(distance: float) -> float:
     return 1.5 * d**3 - 2.5 * d**2 + 1 if d < 1 else -0.5 * d**3 + 2.5 * d**2 - 4 * d + 2 if d < 2 else 0.0
 
 
-def _reduced(planes: Array, first: float, factor: int) -> Array:
+def _reduced(plane: Array, first: float, factor: int) -> Array:
     """The rows at `first`, `first` + `factor` and so on, transposed for the other axis's turn."""
-    count, margin = planes.shape[1] // factor, 3 * factor
-    padded = np.pad(planes, ((0, 0), (margin, margin), (0, 0)), "edge")
-    result = np.zeros((len(planes), count, planes.shape[2]), np.float32)
+    count, margin = len(plane) // factor, 3 * factor
+    padded = np.pad(plane, ((margin, margin), (0, 0)), "edge")
+    result = np.zeros((count, plane.shape[1]), np.float32)
     for row in range(math.floor(first) - 2 * factor + 1, math.ceil(first) + 2 * factor):
         if weight := _cubic((row - first) / factor) / factor:
-            result += weight * padded[:, margin + row :: factor][:, :count]
-    return np.ascontiguousarray(result.swapaxes(1, 2))
+            result += weight * padded[margin + row :: factor][:count]
+    return np.ascontiguousarray(result.T)
 
 
 def _enlarged(plane: Array, first: float, factor: int, length: int) -> Array:

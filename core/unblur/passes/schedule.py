@@ -25,8 +25,9 @@ _REGULARISATION_POWERS, _SLOPE_POWERS, _LEAST_SIGMA = (0.8, -0.7), (0.45, -0.3),
 # Even a noiseless picture departs from the model of its blur by about this share of its contrast.
 _MODEL_ERROR = 0.008
 # Type under a wide disc has far more detail than its contrast suggests. So the regularisation is at most
-# this many times the one that the spectrum asks for, and at least this share of the usual one.
-_CAUTION, _BOLDEST = 5.0, 0.07
+# this many times the one that the spectrum asks for. A small disc would ring, so the least share of the
+# usual one goes by σ.
+_CAUTION, _WIDE_DISC, _BOLDEST = 5.0, (4, 8), (1, 0.07)
 _SHARP_TO_SOFT = (0.52, 0.7)  # σ
 # Beside a gutter a page is seldom quite sharp, so there less blur already counts.
 _IN_A_FIELD = 1.16
@@ -71,9 +72,10 @@ def _passes(blur: Blur, found: Hypothesis, passes: int, factor: int) -> AutoPass
     sigma = max(blur.sigma, _LEAST_SIGMA) / _USUAL_SIGMA if blur.is_round else 1
     relative = np.array([min(noise, 100), sigma])
     usual = _REGULARISATION * float(np.prod(relative**_REGULARISATION_POWERS))
+    least = usual * np.interp(blur.sigma * factor, _WIDE_DISC, _BOLDEST)
     inversion = Inversion(
         blur,
-        regularisation=float(np.clip(_CAUTION * found.noise_to_slopes / factor**2, _BOLDEST * usual, usual)),
+        regularisation=float(np.clip(_CAUTION * found.noise_to_slopes / factor**2, least, usual)),
         slope=_SLOPE * grain.contrast * float(np.prod(relative**_SLOPE_POWERS)),
         count=passes or (_ECHOING_PASSES if blur.has_zeros else _PASSES + found.is_guarded),
         screen=grain.screen,

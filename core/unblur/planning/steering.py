@@ -1,6 +1,5 @@
 """Put what the user said of the blur in place of what was measured."""
 
-import math
 from dataclasses import replace
 
 from ..hypothesis import GIVEN_ERROR
@@ -55,7 +54,7 @@ def _given(found: Estimate, blur: Blur, model_error: float = GIVEN_ERROR) -> Est
 
 
 def _vouched_for(found: Estimate) -> Estimate:
-    found = replace(found, explained=0.0, noise_to_slopes=math.inf)
+    found = found.without_zeros()
     return replace(
         found, support=(), is_measured=False, change=None, hedge=1.0, refusal=None, is_narrow_win=False
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...pixels.tone import Tone
-from ...psf.kernels import anchored, centred, drawn, rescaled, softened, without_specks
+from ...psf.kernels import anchored, centred, rescaled, softened, without_specks
 from ...psf.shake import Shake
 from ..free_kernel import USUAL_PAPER, polished, sought_kernel
 from ..outlines import Window
@@ -75,7 +75,7 @@ def swept(pyramid: Pyramid, tone: Tone) -> Proposal:
     poses = poses.scaled(1 / binning)
     for step in _SWEPT_STEPS:
         poses = fitted_path(window, poses, step=step)
-    blur = Shake(anchored(drawn(poses.shifts * binning, poses.exposure)))
+    blur = poses.scaled(binning).as_shake()
     return Proposal(blur, level, tone, scale=_finest_scale(pyramid, blur.reach))
 
 
@@ -85,8 +85,7 @@ def traced(pyramid: Pyramid, proposal: Proposal, windows: int = _WINDOWS) -> Pro
     poses, coarsest = Poses.of_kernel(kernel), min(len(kernel) // 2 / _TRACED_REACH, 2)
     for step in (coarsest, math.sqrt(coarsest), 1) if coarsest > 1 else (1, 1):
         poses = fitted_path(window, poses, step=step)
-    blur = Shake(anchored(drawn(poses.shifts * scale, poses.exposure)))
-    return replace(proposal, blur=blur, scale=scale)
+    return replace(proposal, blur=poses.scaled(scale).as_shake(), scale=scale)
 
 
 def refined(
