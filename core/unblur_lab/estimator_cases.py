@@ -107,7 +107,6 @@ def scan_case(random: Random, scan: Scan, binning: int) -> Case:
         "levels": singles(np.std(to_levels(light[:, ::2]) - to_levels(clean[:, ::2]))),
         "boosted": singles(255 * boosted_noise((to_lightness(light) - to_lightness(clean)).mean(0), sigma)),
         "optics": np.array(OPTICS.index(scan.optics)),
-        "power": singles(scan.power),
     }
 
 

@@ -13,11 +13,12 @@ import torch
 from unblur.networks.weights import FOLDER_VARIABLE, SHIPPED, load_weights, path_of
 from unblur.passes.heap import keep_freed_memory
 
-from . import fit_estimator, fit_fusion, fit_restored, fit_score
+from . import fit_edges, fit_estimator, fit_fusion, fit_restored, fit_score
 from .fitting import Job, save_weights
 
 FITS = {
     "estimator": fit_estimator.fit,
+    "edges": fit_edges.fit,
     "fusion": fit_fusion.fit,
     "restored": fit_restored.fit,
     "score": fit_score.fit,

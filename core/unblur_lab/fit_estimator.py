@@ -130,8 +130,6 @@ def _loss(weights: Weights, batch: Batch) -> Tensor:
     size_error = outputs[:, estimator.SIGMA] - batch["log sigma"]
     # Hopeless scans would otherwise drown out those that can be read well.
     blur = torch.log(misfit + 0.03) + 0.3 * _surprise(size_error, outputs[:, estimator.DOUBT])
-    tones = torch.stack([(batch["power"] - 0.45) / 0.55, batch["power"] < 0], 1).clip(0, 1)
-    tones = torch.stack([tones[:, 0], 1 - tones.sum(1), tones[:, 1]], 1)
     chance = functional.binary_cross_entropy_with_logits
     patch_stretch = (
         patches[..., [estimator.UPRIGHT, estimator.SLANTED]] - batch["patch sigmas"] @ _WAVES.T / 4
@@ -147,7 +145,6 @@ def _loss(weights: Weights, batch: Batch) -> Tensor:
         + 0.3 * chance(outputs[:, estimator.SURE], (size_error.abs() < 0.15).float())
         + 0.3 * chance(outputs[:, estimator.HALFTONE], batch["halftone"].float())
         + 0.4 * functional.cross_entropy(outputs[:, estimator.OPTICS_AT], batch["optics"])
-        + 0.5 * functional.cross_entropy(outputs[:, estimator.TONES_AT], tones)
     )
 
 

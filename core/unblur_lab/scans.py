@@ -26,6 +26,7 @@ class Scan:
     own_sigma: the blur that the truth has itself.
     power: the blur took place in light to about this power.
     depth: the σ of a further blur that is meant to be there, at each pixel.
+    contrast: the steepness of an S-curve that a camera added after the blur.
     """
 
     optics: str
@@ -36,10 +37,11 @@ class Scan:
     own_sigma: float
     power: float
     depth: Array
+    contrast: float = 0.0
 
 
-def any_scan(random: Random, scene: Array, widest: float = 8) -> Scan:
-    """A scan of a square scene, with a σ of at most about `widest`."""
+def any_scan(random: Random, scene: Array, widest: float = 8, in_light: float = 0.68) -> Scan:
+    """A scan of a square scene, with a σ of at most about `widest`, and this chance of a blur in light."""
     light, own_sigma = _with_own_softness(random, _exposed(random, scene))
     depth = np.zeros(light.shape[:2], np.float32)
     if random.random() < 0.1:
@@ -48,7 +50,7 @@ def any_scan(random: Random, scene: Array, widest: float = 8) -> Scan:
     is_enlarged = random.random() < 0.06
     if is_enlarged:
         optics, kernel = "enlarged", gaussian(random.uniform(0, 1.5) * (random.random() < 0.4))
-    power, soft = _blurred(random, light, kernel)
+    power, soft = _blurred(random, light, kernel, in_light)
     if light.shape[2] == 3 and random.random() < 0.15:
         soft = _fringed(random, soft)
     if random.random() < 0.22:
@@ -68,14 +70,15 @@ def any_scan(random: Random, scene: Array, widest: float = 8) -> Scan:
     return Scan(optics, pixels, truth, clean.clip(0, 255), kernel, own_sigma, power, depth)
 
 
-def careful_scan(random: Random, scene: Array, widest: float = 8) -> Scan:
+def careful_scan(random: Random, scene: Array, widest: float = 8, in_light: float = 1) -> Scan:
     """One to which nothing happened but its optics, a sensor's noise and perhaps JPEG."""
     light, own_sigma = _with_own_softness(random, _exposed(random, scene))
     optics, kernel = any_optics(random, widest)
-    truth, clean = (to_levels(part).clip(0, 255) for part in (light, convolve(light, kernel)))
+    power, soft = _blurred(random, light, kernel, in_light) if in_light < 1 else (1, convolve(light, kernel))
+    truth, clean = (to_levels(part).clip(0, 255) for part in (light, soft))
     pixels = to_bytes(clean + random.normal(0, log_uniform(random, 0.5, 3.5), clean.shape))
     pixels = _saved(random, pixels) if random.random() < 0.15 else pixels
-    return Scan(optics, pixels, truth, clean, kernel, own_sigma, 1, np.zeros(light.shape[:2], np.float32))
+    return Scan(optics, pixels, truth, clean, kernel, own_sigma, power, np.zeros(light.shape[:2], np.float32))
 
 
 def plain_scan(random: Random, optics: str, light: Array, kernel: Array) -> Scan:
@@ -157,6 +160,7 @@ def _shot(random: Random, light: Scan) -> Scan:
         truth=replace(camera, sharpening=0).ideal(light.truth),
         clean=camera.ideal(light.clean),
         kernel=combined(light.kernel, camera.kernel),
+        contrast=camera.contrast,
     )
 
 
@@ -207,16 +211,16 @@ def _with_depth(random: Random, light: Array) -> tuple[Array, Array]:
     return light.clip(0), np.interp(away, [0, 1, 2], [0, far / 2.5, far])
 
 
-def _blurred(random: Random, light: Array, kernel: Array) -> tuple[float, Array]:
-    choice = random.random()
-    if choice < 0.68:
+def _blurred(random: Random, light: Array, kernel: Array, in_light: float) -> tuple[float, Array]:
+    choice = (random.random() - in_light) / (1 - in_light)
+    if choice < 0:
         return 1, convolve(light, kernel).clip(0)
-    if choice < 0.84:  # by an editor
+    if choice < 1 / 2:  # by an editor
         return 0.45, to_light(convolve(to_levels(light.clip(0, 1)), kernel))
-    if choice < 0.86:  # before its levels were turned over
+    if choice < 9 / 16:  # before its levels were turned over
         return -0.6, to_light(255 - to_levels(convolve(to_light(255 - to_levels(light)), kernel)))
     # Before a tone curve, or as a negative.
-    power = random.uniform(0.55, 0.95) if choice < 0.94 else -random.uniform(0.4, 0.9)
+    power = random.uniform(0.55, 0.95) if choice < 13 / 16 else -random.uniform(0.4, 0.9)
     fog = log_uniform(random, 0.01, 0.06)
     return power, (convolve((light + fog) ** power, kernel).clip(1e-6) ** (1 / power) - fog).clip(0)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from unblur.arrays import Array, Box, singles
 from unblur.fourier import quick_length
-from unblur.measure.proposal import TONES, Proposal, completed, likeliest_tone, toned
+from unblur.measure.proposal import Proposal, completed, likeliest_tone, toned
 from unblur.measure.proposers.disc import propose_disc
 from unblur.measure.proposers.free import traced
 from unblur.measure.proposers.gaussian import propose_gaussian, stretched
@@ -24,6 +24,7 @@ from unblur.passes.schedule import auto_passes, softness
 from unblur.passes.tiles import Passes
 from unblur.pixels.curve import LINEAR, SRGB
 from unblur.pixels.picture import Picture
+from unblur.pixels.tone import TONES
 from unblur.psf.disc import Disc
 
 from .answers import aligned
@@ -89,14 +90,14 @@ def _proposals(
 ) -> Iterator[tuple[Proposal, str | None]]:
     """Each with the form of the field, if it stands for one place in such."""
     level = pyramid.likeliest_level
-    tone = likeliest_tone(pyramid, level)
+    tone = likeliest_tone(pyramid)
     plain = [propose_gaussian(pyramid, one) for one in pyramid.distinct_levels]
     others = list(_other_shapes(random, frame, pyramid)) if softness(plain[-1].blur) else []
     yield from ((proposal, None) for proposal in plain + others)
     # Chosen with no regard to the truth, or a rare tone would be a sign of the right blur.
     varied = (others if others and random.random() < 0.7 else plain)[-1]
     for number in random.choice(len(TONES), 2, replace=False, p=np.array([1.5, 5, 5, 3, 5, 1.5]) / 21):
-        if (other := toned(pyramid, level, *TONES[number])) != varied.tone:
+        if (other := toned(pyramid, *TONES[number])) != varied.tone:
             yield replace(varied, tone=other), None
     if random.random() < 0.6:
         yield replace(varied, is_rough=True), None
@@ -108,9 +109,9 @@ def _proposals(
 
 def _other_shapes(random: Random, frame: Frame, pyramid: Pyramid) -> Iterator[Proposal]:
     level = pyramid.likeliest_level
-    tone = likeliest_tone(pyramid, level)
+    tone = likeliest_tone(pyramid)
     if random.random() < 0.5:
-        tone = toned(pyramid, level, *TONES[random.integers(5)])
+        tone = toned(pyramid, *TONES[random.integers(5)])
     found = []
     if random.random() < 0.12 + 5 * level.reading.optics["disc"]:
         found.append(propose_disc(pyramid, level, tone))

@@ -140,7 +140,7 @@ def test_a_long_search_tells_of_its_progress_and_of_the_best_so_far():
     assert not told
 
 
-@pytest.mark.parametrize("network", ["estimator", "fusion", "restored", "score"])
+@pytest.mark.parametrize("network", ["estimator", "edges", "fusion", "restored", "score"])
 def test_weights_record_how_they_were_made(network):
     record = record_of(network)
     assert isinstance(record["seed"], int)

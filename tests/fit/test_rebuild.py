@@ -24,7 +24,7 @@ from unblur_lab.optics import convolve, gaussian
 from unblur_lab.specimens import typed_page
 page = convolve(typed_page(200, 200)[0], gaussian(2))
 assert numpy.isfinite(unblur.restore(page, shape="gaussian")).all()
-for name in ("estimator", "fusion", "restored", "score"):
+for name in ("estimator", "edges", "fusion", "restored", "score"):
     record = record_of(name)
     assert record["seed"] == 3 and record["inputs"]["steps"] and record["validation"]
 """

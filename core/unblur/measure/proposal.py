@@ -6,17 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..hypothesis import FIELD_ERROR, Hypothesis
-from ..pixels.tone import EDITED, LIGHT, NEGATIVE, Tone
+from ..pixels.tone import EDITED, LIGHT, NEGATIVE, TONES, Tone
 from ..psf.base import Blur
 from ..psf.field import Field
 from ..psf.kernels import unbroken_share
 from .pyramid import Pyramid
 from .survey import Survey
 
-_BETWEEN = 0.7
-# The tones in which a blur may have taken place, as a power and a contrast. Each is like the next.
-TONES = (LIGHT, 4.5), (LIGHT, 2.6), (LIGHT, 0.0), (_BETWEEN, 0.0), (EDITED, 0.0), (NEGATIVE, 0.0)
-# Each starts these dB behind. A factor of e counts for the others: in the zeros, and in the estimator's odds.
+# TONES on a scale on which equal errors lose about as much.
+_PLACES = np.array([1.7, 1.35, 1, 0.7, 0.42, -0.35])
+# Each starts these dB behind. A factor of e counts for the others: in the zeros, and in the edges' odds.
 _HANDICAPS, _FOR_ZEROS, _FOR_THE_READING = (1.0, 0.25, 0, 0.5, 0, 1.0), 12, 0.4
 # The spectrum does not speak for a kernel that explains less of it than this.
 FEW_ZEROS = 0.05
@@ -27,10 +26,7 @@ ROUGH_ERROR = 0.17
 _RARE = 0.02
 # A kernel that varies is held against the zeros in so many windows with this side.
 _LOCAL_WINDOWS, _LOCAL_SIDE = 3, 384
-# The power to go by where the blur took place in light with at least this chance.
-_POWERS = (0.75, LIGHT), (0.5, _BETWEEN), (0, EDITED)
-_CONFIDENT, _IN_DOUBT = 0.6, 0.1
-_MAYBE_NEGATIVE, _SURELY_NEGATIVE = 0.15, 0.85
+_MAYBE_NEGATIVE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,20 +43,18 @@ class Proposal:
     lead: float = 0.0  # dB in its favour, for evidence from all over the picture that a few trials miss
 
 
-def toned(pyramid: Pyramid, level: Survey, power: float, contrast: float = 0.0) -> Tone:
-    edited, negative = level.reading.tones[1:].tolist()
-    return replace(pyramid.span, power=power, contrast=contrast, edited=edited, negative=negative)
+def toned(pyramid: Pyramid, power: float, contrast: float = 0.0) -> Tone:
+    between, edited, negative = pyramid.tones[-3:].tolist()
+    return replace(
+        pyramid.span, power=power, contrast=contrast, edited=edited + between / 2, negative=negative
+    )
 
 
-def likeliest_tone(pyramid: Pyramid, level: Survey, is_wary: bool = False) -> Tone:
-    """Too low a power only softens the result, and too high a one draws outlines."""
+def likeliest_tone(pyramid: Pyramid) -> Tone:
+    """The loss grows with the square of the error, so this is the one nearest to the mean."""
     if pyramid.is_negative:
         return replace(pyramid.span, power=NEGATIVE, negative=1.0)
-    light, _, negative = level.reading.tones.tolist()
-    # A size that is in doubt may be too large, which draws outlines too.
-    light -= _IN_DOUBT * (is_wary and level.reading.confidence < _CONFIDENT and light > _POWERS[0][0])
-    power = next(power for least, power in _POWERS if light >= least)
-    return toned(pyramid, level, NEGATIVE if negative > _SURELY_NEGATIVE else power)
+    return toned(pyramid, *TONES[np.abs(_PLACES - pyramid.tones @ _PLACES).argmin()])
 
 
 def furthest_tone(tone: Tone, is_steeper: bool) -> Tone:
@@ -76,7 +70,7 @@ def other_tones(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:
     number = TONES.index((proposal.tone.power, proposal.tone.contrast))
     steps = 1 if proposal.blur.is_round or proposal.field else len(TONES)
     nearby = {*TONES[max(number - steps, 0) : number + steps + 1]} - {TONES[number], TONES[-1]}
-    if pyramid.likeliest_level.reading.tones[-1] > _MAYBE_NEGATIVE and proposal.tone.power != NEGATIVE:
+    if pyramid.tones[-1] > _MAYBE_NEGATIVE and proposal.tone.power != NEGATIVE:
         nearby.add(TONES[-1])
     return [
         replace(proposal, tone=replace(proposal.tone, power=power, contrast=contrast))
@@ -87,8 +81,7 @@ def other_tones(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:
 def evidence_of_tone(pyramid: Pyramid, proposal: Proposal) -> float:
     """In dB, for a blur with zeros. A wrong tone curve fills those in."""
     handicap = _HANDICAPS[TONES.index((proposal.tone.power, proposal.tone.contrast))]
-    is_a_lens = proposal.blur.shape == "disc" and proposal.lead > 0
-    of_light = 1.0 if is_a_lens else proposal.level.reading.tones[0]
+    of_light = 1 - proposal.tone.edited - proposal.tone.negative
     handicap += _FOR_THE_READING * _odds(of_light) * (proposal.tone.power < LIGHT)
     return evidence_of_zeros(_zeros_explained(pyramid, proposal)) - handicap
 

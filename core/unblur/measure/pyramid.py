@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Array, Box, box_mean, singles
 from ..grain import Grain
 from ..hypothesis import Hypothesis
+from ..networks.edges import read_tones
 from ..networks.features import SIDE, main_colours
 from ..pixels.picture import Picture
 from ..pixels.tone import Tone
@@ -38,6 +39,8 @@ _LAMP, _FILL = 3.0, 0.01
 _PLAIN = (-0.02, 1.2)
 _UNSURE = 0.3
 _FLAT = 1e-5
+# The tone is read in so many of the most detailed patches.
+_OF_THE_TONE = 24
 _LARGE_FRAME, _KEPT_WINDOWS = 6_000_000, 4
 
 
@@ -104,6 +107,12 @@ class Pyramid:
         # A level that is too small to show the blur cannot speak against it.
         others = [one for one in reduced if not one.is_narrow or one.reading.moved > first.reading.moved]
         return float(np.mean(sorted(level.reading.moved for level in (first, *others))[-2:]))
+
+    @cached_property
+    def tones(self) -> Array:
+        """The chance of each of TONES."""
+        level = self.likeliest_level
+        return read_tones(level.light[: min(level.clear, _OF_THE_TONE)], level.reading.sigma)
 
     @property
     def is_partly_sharp(self) -> bool:

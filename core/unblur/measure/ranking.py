@@ -24,11 +24,8 @@ _BORNE_OUT = (-0.2, FEW_ZEROS, 0.15)
 _FREE = 0.85
 # The zeros speak for one kernel by these dB without its being the better.
 _BY_CHANCE = 0.5
-# A trial tells tones apart only roughly, so another must gain this share more. One that starts these dB
-# behind is not tried.
-_STEADY, _HOPELESS = 0.1, 1.0
-# Too high a power draws outlines, which a trial takes for sharpness. So a higher one needs this share.
-_BOLDER = 0.25
+# A tone that starts these dB behind is not tried.
+_HOPELESS = 1.0
 
 
 class Entry(NamedTuple):
@@ -121,25 +118,11 @@ class Ranking:
         self.entries = [entry for entry in self.entries if entry.proposal not in dropped]
 
     def try_other_tones(self, entry: Entry) -> None:
-        """Those that its zeros speak for. Without such, step from tone to tone for as long as that gains."""
-        if entry.proposal.blur.has_zeros and not entry.proposal.field:
-            evidence = partial(evidence_of_tone, self.pyramid)
-            for proposal in sorted(self._untried_tones(entry), key=evidence, reverse=True)[:2]:
-                if (lead := evidence(proposal) - evidence(entry.proposal)) > -_HOPELESS:
-                    entry = self.try_variant(entry, proposal, lead)
-            return
-        start = None
-        while entry is not start:
-            start = entry
-            for proposal in self._untried_tones(start):
-                is_bolder = proposal.tone.power > entry.proposal.tone.power > 0
-                lead = -(_BOLDER if is_bolder else _STEADY) * abs(entry.forecast.gain)
+        """Those that its zeros speak for."""
+        evidence = partial(evidence_of_tone, self.pyramid)
+        for proposal in sorted(other_tones(self.pyramid, entry.proposal), key=evidence, reverse=True)[:2]:
+            if (lead := evidence(proposal) - evidence(entry.proposal)) > -_HOPELESS:
                 entry = self.try_variant(entry, proposal, lead)
-
-    def _untried_tones(self, entry: Entry) -> list[Proposal]:
-        blur = entry.proposal.blur
-        tried = {one.proposal.tone for one in self.entries + self.given_up if one.proposal.blur is blur}
-        return [one for one in other_tones(self.pyramid, entry.proposal) if one.tone not in tried]
 
 
 def _kind(entry: Entry) -> tuple[str, bool]:

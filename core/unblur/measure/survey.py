@@ -76,7 +76,9 @@ def read_survey(
     sharper[len(clear) :] = False
     if sharper.sum() >= max(_FEWEST_ON_A_SUBJECT, len(clear) / 13):
         subject = read_picture(features.of(sharper))
-        if subject.sigma < _SUBJECT_RATIO * reading.sigma:
+        # A shake spares the edges that lie along it too, but does not leave them sharp.
+        is_spared = reading.moved > 1 - _STILL and subject.optics["sharp"] < 1 / 2
+        if subject.sigma < _SUBJECT_RATIO * reading.sigma and not is_spared:
             reading = replace(
                 subject, levels=reading.levels, boosted=min(subject.boosted, _NOISIER * reading.boosted)
             )

@@ -50,8 +50,6 @@ _SPARED = 0.15
 _HEDGE, _SAFE_GAIN = 0.6, (-0.3, 1.3)
 # That gain counts these dB less for each share of the zeros that speaks against the kernel.
 _AGAINST = 6
-# A bell overshoots too on a negative that is not undone as one. It is hedged between these chances of that.
-_MAYBE_NEGATIVE = (0.1, 0.3)
 _NOTHING = 0.05  # dB
 
 
@@ -129,8 +127,6 @@ def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -
             )
     safe = forecast.least_gain + _AGAINST * min(entry.hypothesis.explained, 0)
     hedge = float(np.interp(safe, _SAFE_GAIN, (_HEDGE, 1))) if blur.is_free else 1.0
-    if (tone := entry.proposal.tone).power > 0 and not blur.has_zeros:
-        hedge = float(np.interp(tone.negative, _MAYBE_NEGATIVE, (1, _HEDGE)))
     return replace(
         _with(plain, entry.hypothesis),
         confidence=min(confidence, SUREST),

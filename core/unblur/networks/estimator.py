@@ -18,7 +18,7 @@ from .weights import load_weights
 OPTICS = ("sharp", "gaussian", "skirt", "disc", "motion", "shake", "enlarged")
 # The network's outputs for the picture, and for each patch. Sizes and noises are logarithms.
 SIGMA, DOUBT, UPRIGHT, SLANTED, SKIRT, LEVELS, BOOSTED, SURE, MISFIT, HALFTONE = range(10)
-OPTICS_AT, TONES_AT, OUTPUTS = slice(10, 17), slice(17, 20), 20
+OPTICS_AT, OUTPUTS = slice(10, 17), 17
 PATCH_OUTPUTS = 4
 # Features are held within this many standard deviations of those that were fitted on.
 FEATURE_LIMIT = 5.0
@@ -43,9 +43,8 @@ class Reading:
     boosted: float
     confidence: float
     misfit: float  # the relative error to expect in the response of that Gaussian
-    halftone: float  # this and the next two are chances
+    halftone: float  # this and the next are chances
     optics: dict[str, float]
-    tones: Array  # light, edited, negative
 
     @property
     def moved(self) -> float:
@@ -71,7 +70,6 @@ def read_picture(features: Features) -> Reading:
         misfit=math.exp(found[MISFIT]),
         halftone=_chance(found[HALFTONE]),
         optics=dict(zip(OPTICS, _chances(found[OPTICS_AT]).tolist(), strict=True)),
-        tones=_chances(found[TONES_AT]),
     )
 
 

@@ -14,6 +14,8 @@ _FOG = 0.03
 _SRGB_TOE = 0.0012
 
 LIGHT, EDITED, NEGATIVE = 1.0, 0.417, -0.6
+# The tones in which a blur may have taken place, as a power and a contrast. Each is like the next.
+TONES = (LIGHT, 4.5), (LIGHT, 2.6), (LIGHT, 0.0), (0.7, 0.0), (EDITED, 0.0), (NEGATIVE, 0.0)
 
 
 def to_lightness(light: Array) -> Array:

@@ -58,8 +58,9 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
     field = ranking.best.proposal.field
     # A depth map holds only for the passes that it was drawn with.
     if field.form != "depth" if field else softness(ranking.best.proposal.blur):
-        # A search has chosen its kernel's tone already.
-        if field or not (is_sought and ranking.best.proposal.blur.is_free):
+        # Only zeros say more of the tone than the edges did, and a search has asked them already.
+        blur = ranking.best.proposal.blur
+        if blur.is_free if field else blur.has_zeros and not (is_sought and blur.is_free):
             ranking.try_other_tones(ranking.best)
         # A wide disc has a cautious form of its own.
         if not (cautious(ranking.best.proposal) and ranking.best.hypothesis.fits_its_zeros):
@@ -98,7 +99,7 @@ def _formulas(ranking: Ranking, hints: Hints) -> list[Proposal]:
     """The blurs that a few numbers describe."""
     pyramid, shape, found = ranking.pyramid, hints.shape, []
     likeliest, tasks = pyramid.likeliest_level, []
-    tone = likeliest_tone(pyramid, likeliest)
+    tone = likeliest_tone(pyramid)
     levels = [level for level in pyramid.distinct_levels if level is likeliest or level.sigma < _VAST]
     for level in levels:
         if shape == "disc" or (

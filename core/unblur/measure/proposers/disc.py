@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...hypothesis import SURE_DISC
-from ...pixels.tone import LIGHT, Tone
+from ...pixels.tone import Tone
 from ...psf.base import OWN_SIGMA, SIZE_PER_SIGMA
 from ...psf.disc import SIZE_PER_RADIUS, Disc, disc_kernel
 from ...psf.kernels import less
-from ..proposal import Proposal, toned
+from ..proposal import Proposal
 from ..pyramid import Pyramid
 from ..survey import Survey
 from ..zeros import Fit
@@ -45,8 +45,6 @@ def propose_disc(pyramid: Pyramid, level: Survey, tone: Tone) -> Proposal:
     is_sure = blur.radius > _WIDE and level.reading.optics["disc"] * level.reading.confidence > _SURE
     if not is_sure or pyramid.is_partly_sharp:
         return Proposal(blur, level, tone)
-    # So wide a disc may leave too little contrast to show the tone, and it is a lens that draws one.
-    tone = tone if pyramid.is_negative else toned(pyramid, level, LIGHT)
     return Proposal(blur, level, tone, lead=_LEADS[fit.gain > SURE_DISC])
 
 

@@ -30,7 +30,7 @@ def propose_gaussian(pyramid: Pyramid, level: Survey) -> Proposal:
     blur = stretched(level.sigma, reading.stretch, skirt)
     if pyramid.screen and blur.sigma > (most := _SCREEN_SURVIVES / math.hypot(*pyramid.screen[0])):
         blur = Gaussian(most, most)
-    return Proposal(blur, level, likeliest_tone(pyramid, pyramid.likeliest_level, is_wary=True))
+    return Proposal(blur, level, likeliest_tone(pyramid))
 
 
 def bell_like(free: Proposal) -> list[Proposal]:

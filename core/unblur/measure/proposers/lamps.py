@@ -33,7 +33,7 @@ def propose_trails(pyramid: Pyramid) -> list[Proposal]:
 def _agreed(pyramid: Pyramid, points: list[tuple[int, int]], scale: int) -> list[Proposal]:
     level = pyramid.likeliest_level
     boxes = [Box(x, y, scale, scale).grown(_REACH * scale) for x, y in points]
-    tone = likeliest_tone(pyramid, level)
+    tone = likeliest_tone(pyramid)
     found = (
         _trail(tone.spanned(pyramid.light(box, scale)))
         for box in boxes

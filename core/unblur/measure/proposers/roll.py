@@ -58,7 +58,7 @@ class RollSearch:
         if len(self._boxes) < _FEWEST_WINDOWS:
             return
         ranking, pyramid, binning = self._ranking, self._pyramid, self._binning
-        tone = likeliest_tone(pyramid, pyramid.likeliest_level)
+        tone = likeliest_tone(pyramid)
         if rival and rival.hypothesis.explained >= FEW_ZEROS:
             tone = rival.proposal.tone
         windows, levers = (

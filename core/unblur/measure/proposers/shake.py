@@ -32,14 +32,14 @@ STEPS = len(PAIRS) + 1
 def search(ranking: Ranking, promise: float) -> Iterator[None]:
     """Adds what it finds, and yields after each step. It gives up if the first gain less than `promise`."""
     pyramid, level = ranking.pyramid, ranking.pyramid.likeliest_level
-    lead, tone = float(np.interp(pyramid.moved, (0, 1 / 2), (-_UNLIKELY, 0))), likeliest_tone(pyramid, level)
+    lead, tone = float(np.interp(pyramid.moved, (0, 1 / 2), (-_UNLIKELY, 0))), likeliest_tone(pyramid)
 
     def pair(number: int, *tones: Tone) -> list[Proposal]:
         found = ranking.pool.map(partial(sought, pyramid), PAIRS[number], tones, (number, number))
         return [entry.proposal for entry in ranking.add(replace(one, lead=lead) for one in found)]
 
     path_from_a_line = ranking.pool.submit(swept, pyramid, tone)
-    found = pair(0, tone, likeliest_tone(pyramid, level, is_wary=True))
+    found = pair(0, tone, tone)
     found += [ranking.add([replace(path_from_a_line.result(), lead=lead)])[0].proposal]
     if _free(ranking)[0].forecast.gain < promise:
         return
