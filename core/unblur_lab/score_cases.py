@@ -12,7 +12,7 @@ import numpy as np
 
 from unblur.arrays import Array, Box, singles
 from unblur.fourier import quick_length
-from unblur.measure.proposal import Proposal, completed, likeliest_tone, toned
+from unblur.measure.proposal import Proposal, completed, likeliest_tone
 from unblur.measure.proposers.disc import propose_disc
 from unblur.measure.proposers.free import traced
 from unblur.measure.proposers.gaussian import propose_gaussian, stretched
@@ -24,7 +24,7 @@ from unblur.passes.schedule import auto_passes, softness
 from unblur.passes.tiles import Passes
 from unblur.pixels.curve import LINEAR, SRGB
 from unblur.pixels.picture import Picture
-from unblur.pixels.tone import TONES
+from unblur.pixels.tone import TONES, Tone
 from unblur.psf.disc import Disc
 
 from .answers import aligned
@@ -97,7 +97,7 @@ def _proposals(
     # Chosen with no regard to the truth, or a rare tone would be a sign of the right blur.
     varied = (others if others and random.random() < 0.7 else plain)[-1]
     for number in random.choice(len(TONES), 2, replace=False, p=np.array([1.5, 5, 5, 3, 5, 1.5]) / 21):
-        if (other := toned(pyramid, *TONES[number])) != varied.tone:
+        if (other := _toned(tone, number)) != varied.tone:
             yield replace(varied, tone=other), None
     if random.random() < 0.6:
         yield replace(varied, is_rough=True), None
@@ -111,7 +111,7 @@ def _other_shapes(random: Random, frame: Frame, pyramid: Pyramid) -> Iterator[Pr
     level = pyramid.likeliest_level
     tone = likeliest_tone(pyramid)
     if random.random() < 0.5:
-        tone = toned(pyramid, *TONES[random.integers(5)])
+        tone = _toned(tone, int(random.integers(5)))
     found = []
     if random.random() < 0.12 + 5 * level.reading.optics["disc"]:
         found.append(propose_disc(pyramid, level, tone))
@@ -136,6 +136,10 @@ def _other_shapes(random: Random, frame: Frame, pyramid: Pyramid) -> Iterator[Pr
         )
     found += [traced(pyramid, one, 1) for one in found if one.blur.is_free and random.random() < 0.8]
     yield from (found[number] for number in random.permutation(len(found)))
+
+
+def _toned(tone: Tone, number: int) -> Tone:
+    return replace(tone, power=TONES[number][0], contrast=TONES[number][1])
 
 
 def _errors(frame: Frame, passes: Passes, box: Box, may_shift: bool) -> Case:

@@ -15,6 +15,9 @@ from .survey import Survey
 
 # TONES on a scale on which equal errors lose about as much.
 _PLACES = np.array([1.7, 1.35, 1, 0.7, 0.42, -0.35])
+# The fit draws rare tones often, so the odds of light are raised so many times. A shake's are raised less,
+# since its zeros have the last word.
+_IN_LIGHT = {False: 8, True: 2}
 # Each starts these dB behind. A factor of e counts for the others: in the zeros, and in the edges' odds.
 _HANDICAPS, _FOR_ZEROS, _FOR_THE_READING = (1.0, 0.25, 0, 0.5, 0, 1.0), 12, 0.4
 # The spectrum does not speak for a kernel that explains less of it than this.
@@ -43,24 +46,32 @@ class Proposal:
     lead: float = 0.0  # dB in its favour, for evidence from all over the picture that a few trials miss
 
 
-def toned(pyramid: Pyramid, power: float, contrast: float = 0.0) -> Tone:
-    between, edited, negative = pyramid.tones[-3:].tolist()
-    return replace(
-        pyramid.span, power=power, contrast=contrast, edited=edited + between / 2, negative=negative
-    )
-
-
-def likeliest_tone(pyramid: Pyramid) -> Tone:
+def likeliest_tone(pyramid: Pyramid, is_a_shake: bool = False) -> Tone:
     """The loss grows with the square of the error, so this is the one nearest to the mean."""
     if pyramid.is_negative:
         return replace(pyramid.span, power=NEGATIVE, negative=1.0)
-    return toned(pyramid, *TONES[np.abs(_PLACES - pyramid.tones @ _PLACES).argmin()])
+    chances = pyramid.tones * np.where(_PLACES == LIGHT, _IN_LIGHT[is_a_shake], 1)
+    chances /= chances.sum()
+    power, contrast = TONES[np.abs(_PLACES - chances @ _PLACES).argmin()]
+    between, edited, negative = chances[-3:].tolist()
+    return replace(
+        pyramid.span, power=power, contrast=contrast, edited=edited + between / 2, negative=negative
+    )
 
 
 def furthest_tone(tone: Tone, is_steeper: bool) -> Tone:
     """That of a camera, or of an editor. A negative stays one."""
     power, contrast = TONES[0] if is_steeper else (EDITED, 0.0)
     return tone if tone.power == NEGATIVE else replace(tone, power=power, contrast=contrast)
+
+
+def in_a_milder_tone(proposal: Proposal) -> Proposal | None:
+    """Too low a power only softens the result, and too high a one draws outlines. None below light."""
+    tone = proposal.tone
+    if tone.power < LIGHT:
+        return None
+    power, contrast = TONES[TONES.index((tone.power, tone.contrast)) + 1]
+    return replace(proposal, tone=replace(tone, power=power, contrast=contrast))
 
 
 def other_tones(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:
@@ -70,7 +81,7 @@ def other_tones(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:
     number = TONES.index((proposal.tone.power, proposal.tone.contrast))
     steps = 1 if proposal.blur.is_round or proposal.field else len(TONES)
     nearby = {*TONES[max(number - steps, 0) : number + steps + 1]} - {TONES[number], TONES[-1]}
-    if pyramid.tones[-1] > _MAYBE_NEGATIVE and proposal.tone.power != NEGATIVE:
+    if proposal.tone.negative > _MAYBE_NEGATIVE and proposal.tone.power != NEGATIVE:
         nearby.add(TONES[-1])
     return [
         replace(proposal, tone=replace(proposal.tone, power=power, contrast=contrast))

@@ -16,8 +16,6 @@ from .weights import load_weights
 # A sharper picture shows no tone, and none was fitted on.
 LEAST_SIGMA = 0.6
 _PROFILES = 192
-# How much more common each of TONES is than in the fit, which draws the rare ones more often.
-_PRIOR = np.array([1, 1, 3, 1, 1, 1])
 
 
 def read_tones(light: Array, sigma: float) -> Array:
@@ -25,7 +23,7 @@ def read_tones(light: Array, sigma: float) -> Array:
     weights, sigma = load_weights("edges"), max(sigma, LEAST_SIGMA)
     rows = np.nan_to_num(profile_features(edge_profiles(light, sigma, _PROFILES), sigma))
     odds = outputs(weights, scaled(weights, rows)[None])[0][0]
-    chances = _PRIOR * np.exp(odds - odds.max())
+    chances = np.exp(odds - odds.max())
     return chances / chances.sum()
 
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from ...options import Hints
 from ...passes.schedule import softness
-from ..proposal import Proposal, likeliest_tone
+from ..proposal import Proposal, in_a_milder_tone, likeliest_tone
 from ..ranking import Ranking
 from . import shake
 from .depth import propose_depth
@@ -45,6 +45,7 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
     pyramid = ranking.pyramid
     ranking.add(_formulas(ranking, hints))
     _follow_the_page(ranking)
+    _temper_the_bell(ranking)
     is_still = hints.shape == "auto" and pyramid.moved < _WORTH_A_TRY
     is_explained = is_still and ranking.best.forecast.gain > _POOR
     if hints.shape in ("auto", "shake") and not (pyramid.screen or is_explained):
@@ -55,12 +56,11 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
     elif hints.shape == "auto" and not ranking.best.proposal.blur.is_round and ranking.best.helps:
         # A streak may bend, or the hand may have changed its speed.
         ranking.add([traced(pyramid, ranking.best.proposal)])
-    field = ranking.best.proposal.field
+    blur, field = ranking.best.proposal.blur, ranking.best.proposal.field
     # A depth map holds only for the passes that it was drawn with.
-    if field.form != "depth" if field else softness(ranking.best.proposal.blur):
+    if blur.has_zeros and (field.form != "depth" if field else softness(blur)):
         # Only zeros say more of the tone than the edges did, and a search has asked them already.
-        blur = ranking.best.proposal.blur
-        if blur.is_free if field else blur.has_zeros and not (is_sought and blur.is_free):
+        if blur.is_free if field else not (is_sought and blur.is_free):
             ranking.try_other_tones(ranking.best)
         # A wide disc has a cautious form of its own.
         if not (cautious(ranking.best.proposal) and ranking.best.hypothesis.fits_its_zeros):
@@ -128,6 +128,16 @@ def _follow_the_page(ranking: Ranking) -> None:
         return
     if varying := next((entry for entry in ranking.entries if entry.proposal.field and entry.helps), None):
         ranking.swap(best, varying)
+
+
+def _temper_the_bell(ranking: Ranking) -> None:
+    """One that may gain, but may also lose, is tried in a milder tone, and as only roughly right."""
+    bell = next((entry for entry in ranking.entries if not entry.proposal.blur.has_zeros), None)
+    if not bell or not bell.forecast.least_gain < 0 < bell.forecast.gain:
+        return
+    if milder := in_a_milder_tone(bell.proposal):
+        bell = ranking.try_variant(bell, milder)
+    ranking.try_variant(bell, replace(bell.proposal, is_rough=True))
 
 
 def _gain_to_beat(ranking: Ranking) -> float:

@@ -58,7 +58,7 @@ class RollSearch:
         if len(self._boxes) < _FEWEST_WINDOWS:
             return
         ranking, pyramid, binning = self._ranking, self._pyramid, self._binning
-        tone = likeliest_tone(pyramid)
+        tone = likeliest_tone(pyramid, is_a_shake=True)
         if rival and rival.hypothesis.explained >= FEW_ZEROS:
             tone = rival.proposal.tone
         windows, levers = (

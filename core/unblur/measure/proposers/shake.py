@@ -32,7 +32,8 @@ STEPS = len(PAIRS) + 1
 def search(ranking: Ranking, promise: float) -> Iterator[None]:
     """Adds what it finds, and yields after each step. It gives up if the first gain less than `promise`."""
     pyramid, level = ranking.pyramid, ranking.pyramid.likeliest_level
-    lead, tone = float(np.interp(pyramid.moved, (0, 1 / 2), (-_UNLIKELY, 0))), likeliest_tone(pyramid)
+    lead = float(np.interp(pyramid.moved, (0, 1 / 2), (-_UNLIKELY, 0)))
+    tone = likeliest_tone(pyramid, is_a_shake=True)
 
     def pair(number: int, *tones: Tone) -> list[Proposal]:
         found = ranking.pool.map(partial(sought, pyramid), PAIRS[number], tones, (number, number))
