@@ -13,12 +13,12 @@ from ..psf.kernels import unbroken_share
 from .pyramid import Pyramid
 from .survey import Survey
 
-# TONES on a scale on which equal errors lose about as much.
-_PLACES = np.array([1.7, 1.35, 1, 0.7, 0.42, -0.35])
+# Which of TONES is plain light, and those from there on, on a scale on which equal errors lose about as much.
+_PLAIN, _PLACES = TONES.index((LIGHT, 0.0)), np.array([1, 0.7, 0.42, -0.35])
 # The fit draws rare tones often, so the odds of light are raised so many times. A shake's are raised less,
 # since its zeros have the last word.
-_IN_LIGHT = {False: 8, True: 2}
-# Each starts these dB behind. A factor of e counts for the others: in the zeros, and in the edges' odds.
+_IN_LIGHT = {False: 6, True: 2}
+# Each of TONES starts these dB behind. A factor of e counts for the others: in the zeros, and in the edges' odds.
 _HANDICAPS, _FOR_ZEROS, _FOR_THE_READING = (1.0, 0.25, 0, 0.5, 0, 1.0), 12, 0.4
 # The spectrum does not speak for a kernel that explains less of it than this.
 FEW_ZEROS = 0.05
@@ -47,16 +47,14 @@ class Proposal:
 
 
 def likeliest_tone(pyramid: Pyramid, is_a_shake: bool = False) -> Tone:
-    """The loss grows with the square of the error, so this is the one nearest to the mean."""
+    """The power nearest to the mean. A camera's S-curve is left to the zeros, since a wrong one harms."""
     if pyramid.is_negative:
         return replace(pyramid.span, power=NEGATIVE, negative=1.0)
-    chances = pyramid.tones * np.where(_PLACES == LIGHT, _IN_LIGHT[is_a_shake], 1)
+    chances = np.r_[_IN_LIGHT[is_a_shake] * pyramid.tones[: _PLAIN + 1].sum(), pyramid.tones[_PLAIN + 1 :]]
     chances /= chances.sum()
-    power, contrast = TONES[np.abs(_PLACES - chances @ _PLACES).argmin()]
-    between, edited, negative = chances[-3:].tolist()
-    return replace(
-        pyramid.span, power=power, contrast=contrast, edited=edited + between / 2, negative=negative
-    )
+    power = TONES[_PLAIN + int(np.abs(_PLACES - chances @ _PLACES).argmin())][0]
+    _, between, edited, negative = chances.tolist()
+    return replace(pyramid.span, power=power, edited=edited + between / 2, negative=negative)
 
 
 def furthest_tone(tone: Tone, is_steeper: bool) -> Tone:
@@ -67,11 +65,8 @@ def furthest_tone(tone: Tone, is_steeper: bool) -> Tone:
 
 def in_a_milder_tone(proposal: Proposal) -> Proposal | None:
     """Too low a power only softens the result, and too high a one draws outlines. None below light."""
-    tone = proposal.tone
-    if tone.power < LIGHT:
-        return None
-    power, contrast = TONES[TONES.index((tone.power, tone.contrast)) + 1]
-    return replace(proposal, tone=replace(tone, power=power, contrast=contrast))
+    milder = replace(proposal.tone, power=TONES[_PLAIN + 1][0])
+    return replace(proposal, tone=milder) if proposal.tone.is_light else None
 
 
 def other_tones(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:

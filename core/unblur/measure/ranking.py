@@ -138,4 +138,10 @@ def _ranked(entries: list[Entry]) -> list[Entry]:
     }
     most = max((paths.get(entry.proposal, 0) for entry in entries if entry.helps), default=0) - _BY_CHANCE
     behind = {proposal: max(most - evidence, 0) for proposal, evidence in paths.items()}
-    return sorted(entries, key=lambda entry: (not entry.helps, behind.get(entry.proposal, 0) - entry.merit))
+
+    def worth(entry: Entry) -> float:
+        """Of two that gain about as much, the one that risks less comes first."""
+        risk = max(-entry.forecast.least_gain, 0) * entry.helps
+        return entry.merit - risk - behind.get(entry.proposal, 0)
+
+    return sorted(entries, key=lambda entry: (not entry.helps, -worth(entry)))

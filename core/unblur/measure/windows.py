@@ -25,8 +25,21 @@ def varied_boxes(level: Survey, picture: Box, side: int, count: int) -> list[Box
 
 def variety(light: Array) -> Array:
     """The lesser eigenvalue of each patch's structure tensor (Shi and Tomasi 1994), at a coarse scale."""
-    grey = to_lightness(light.mean(1).clip(0, 1))
-    for _ in range(2):
-        grey = halved(grey[:, : grey.shape[1] // 2 * 2, : grey.shape[2] // 2 * 2])
+    grey = _halved(_halved(_grey(light)))
     slopes = np.diff(grey, axis=2)[:, 1:] + 1j * np.diff(grey, axis=1)[:, :, 1:]
     return np.asarray(np.square(np.abs(slopes)).mean((1, 2)) - np.abs(np.square(slopes).mean((1, 2))))
+
+
+def coherence(light: Array) -> float:
+    """From 0 where the edges in these patches run every way, to 1 where each patch's all run one way."""
+    down, across = np.gradient(_halved(_grey(light)), axis=(1, 2))
+    squares = np.square(across + 1j * down)
+    return float(np.abs(squares.sum((1, 2))).sum() / (np.abs(squares).sum() + 1e-12))
+
+
+def _grey(light: Array) -> Array:
+    return to_lightness(light.mean(1).clip(0, 1))
+
+
+def _halved(planes: Array) -> Array:
+    return halved(planes[:, : planes.shape[1] // 2 * 2, : planes.shape[2] // 2 * 2])

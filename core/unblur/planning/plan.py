@@ -99,7 +99,7 @@ class Plan:
     def action(self) -> str:
         """What will be done, in plain words."""
         outcome = self.outcome if self.blur and self.settings.strength else None
-        return words.action(self.passes, self.settings.strength, outcome, bool(self.used.grain.screen))
+        return words.action(self.passes, self.settings.strength, outcome, self.used)
 
     @property
     def warnings(self) -> tuple[str, ...]:

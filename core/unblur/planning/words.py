@@ -28,6 +28,8 @@ ADVICE = {
         "If you can see the blur, select a part that shows it, or give its size."
     ),
 }
+# A correction that is held back to less than this share is said to be so.
+_CAUTIOUS = 0.9
 _BECAUSE: dict[str | None, str] = {
     "sharp": ", being sharp already",
     "declined": ", since no correction would help",
@@ -62,7 +64,7 @@ def details(used: Estimate, sharpness: float | None) -> str:
     )
 
 
-def action(passes: Passes | None, strength: float, outcome: str | None, has_screen: bool) -> str:
+def action(passes: Passes | None, strength: float, outcome: str | None, used: Estimate) -> str:
     """`strength` is the user's."""
     if not passes:
         return "left unchanged" + _BECAUSE.get(outcome, "")
@@ -76,7 +78,8 @@ def action(passes: Passes | None, strength: float, outcome: str | None, has_scre
     else:
         done = "restored" if outcome == "restored" else "sharpened slightly"
         done += ", colour fringes too" * isinstance(passes, FringedPasses)
-        done += ", sparing the halftone screen" * has_screen
+        done += ", sparing the halftone screen" * bool(used.grain.screen)
+        done += ", with caution" * (used.hedge < _CAUTIOUS)
     return done + (f" at {strength:.0%} strength" if round(100 * strength) != 100 else "")
 
 

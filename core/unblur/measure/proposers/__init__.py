@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from ...options import Hints
 from ...passes.schedule import softness
 from ..proposal import Proposal, in_a_milder_tone, likeliest_tone
 from ..ranking import Ranking
+from ..windows import coherence
 from . import shake
 from .depth import propose_depth
 from .disc import cautious, propose_disc
@@ -37,6 +40,8 @@ _AMPLE, _EVEN = 3.5, 0.5
 _DOUBTFUL = 2.5
 # A trial at half the size misses the detail that this loses, so it must gain this share more.
 _FLATTERED = 0.35
+# Edges that all run one way cannot show a kernel. Between these coherences it falls behind by these dB.
+_ONE_WAY, _UNSHOWN = (0.7, 0.9), 4.0
 _STEPS = shake.STEPS + 3
 
 
@@ -93,6 +98,9 @@ def _search(ranking: Ranking, hints: Hints) -> Iterator[float]:
         yield 1 - 1 / _STEPS
     if may_roll:
         roll.doubt_even_kernels()
+    level = ranking.pyramid.likeliest_level
+    doubt = float(np.interp(coherence(level.light[: level.clear]), _ONE_WAY, (0, _UNSHOWN)))
+    ranking.handicap(lambda entry: entry.proposal.blur.is_free, doubt)
 
 
 def _formulas(ranking: Ranking, hints: Hints) -> list[Proposal]:
