@@ -52,7 +52,7 @@ def estimates() -> Iterator[Estimate]:
     yield from (replace(soft, field=field) for field in size_fields())
     yield replace(soft, blur=shake, field=RollField(np.ones(2) / 2, np.array([-4, 4j]), np.zeros(2), 99, 99))
     yield replace(soft, change=1, fringes=(Fringe(1), Fringe(1)), grain=Grain(screen=((0.2, 0.2),)))
-    yield replace(soft, is_narrow_win=True)
+    yield replace(soft, is_narrow_win=True, hedge=0.6)
 
 
 def plans_words() -> Iterator[str]:

@@ -9,6 +9,7 @@ import unblur
 from tests.pictures.scanner import convolve, disc, gain, gaussian, psnr, scan, scene, to_levels
 from unblur.arrays import Box
 from unblur.measure.point import kernel_of_lamp
+from unblur.measure.pyramid import read_pyramid
 from unblur.options import Settings
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
@@ -109,3 +110,29 @@ def test_a_wide_defocus_that_varies_with_depth_gains_no_beads():
         restored - scanned
     )
     assert gain(restored, scanned, light) > 1
+
+
+def test_edges_that_all_run_one_way_are_no_evidence_of_a_kernel():
+    down, across = np.mgrid[:384, :384]
+    blinds = 0.15 + 0.2 * ((0.6 * across - 0.8 * down) / 26 % 1)
+    deep = convolve(blinds, gaussian(0.8)) * (across / 384) + convolve(blinds, disc(6)) * (1 - across / 384)
+    scanned = scan(deep, 0.4, noise=1.5)
+    found = unblur.estimate(scanned)
+    assert found.refusal or not found.blur.is_free
+
+
+@pytest.mark.parametrize(("sharp", "sigma"), [(0.9, 1), (0.1, 5)])
+def test_only_a_sharp_part_outvotes_a_shake(monkeypatch, sharp, sigma):
+    """A shake also spares the edges that lie along it, but leaves them soft."""
+    picture = Picture.of(scan(scene("photograph", 2, 450), 1.0), SRGB)
+    plain = read_pyramid(picture).levels[0].reading
+    whole = replace(plain, sigma=5, optics=plain.optics | {"shake": 0.95})
+    readings = iter([whole, replace(plain, sigma=1, optics=plain.optics | {"sharp": sharp})])
+    monkeypatch.setattr("unblur.measure.survey.read_picture", lambda _: next(readings))
+    assert read_pyramid(picture)._first.reading.sigma == sigma
+
+
+def test_a_correction_that_is_held_back_says_so():
+    found = unblur.estimate(scan(scene("print", 1), 1.5))
+    plain, hedged = (make_plan(replace(found, hedge=hedge), Settings()).action for hedge in (1, 0.6))
+    assert (plain, hedged) == ("restored", "restored, with caution")

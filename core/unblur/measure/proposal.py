@@ -18,7 +18,7 @@ _PLAIN, _PLACES = TONES.index((LIGHT, 0.0)), np.array([1, 0.7, 0.42, -0.35])
 # The fit draws rare tones often, so the odds of light are raised so many times. A shake's are raised less,
 # since its zeros have the last word.
 _IN_LIGHT = {False: 6, True: 2}
-# Each of TONES starts these dB behind. A factor of e counts for the others: in the zeros, and in the edges' odds.
+# Each of TONES starts these dB behind. A factor of e counts for the others: in the zeros, and in the odds.
 _HANDICAPS, _FOR_ZEROS, _FOR_THE_READING = (1.0, 0.25, 0, 0.5, 0, 1.0), 12, 0.4
 # The spectrum does not speak for a kernel that explains less of it than this.
 FEW_ZEROS = 0.05
@@ -63,10 +63,10 @@ def furthest_tone(tone: Tone, is_steeper: bool) -> Tone:
     return tone if tone.power == NEGATIVE else replace(tone, power=power, contrast=contrast)
 
 
-def in_a_milder_tone(proposal: Proposal) -> Proposal | None:
-    """Too low a power only softens the result, and too high a one draws outlines. None below light."""
-    milder = replace(proposal.tone, power=TONES[_PLAIN + 1][0])
-    return replace(proposal, tone=milder) if proposal.tone.is_light else None
+def in_the_next_tone(proposal: Proposal) -> Proposal | None:
+    """Light for the tone just below it, and the other way round. None for any other."""
+    powers = [power for power, _ in TONES[_PLAIN : _PLAIN + 2] if power != proposal.tone.power]
+    return replace(proposal, tone=replace(proposal.tone, power=powers[0])) if len(powers) == 1 else None
 
 
 def other_tones(pyramid: Pyramid, proposal: Proposal) -> list[Proposal]:

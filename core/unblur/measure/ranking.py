@@ -58,6 +58,11 @@ class Entry(NamedTuple):
         return self.forecast.gain * (_FREE if self.proposal.blur.is_free else 1) + self._lead
 
     @property
+    def risk(self) -> float:
+        """The dB that it may well lose."""
+        return max(-self.forecast.least_gain, 0)
+
+    @property
     def _lead(self) -> float:
         """A free kernel can be fitted to anything, so its lead is no more than its gain."""
         lead = self.proposal.lead
@@ -141,7 +146,6 @@ def _ranked(entries: list[Entry]) -> list[Entry]:
 
     def worth(entry: Entry) -> float:
         """Of two that gain about as much, the one that risks less comes first."""
-        risk = max(-entry.forecast.least_gain, 0) * entry.helps
-        return entry.merit - risk - behind.get(entry.proposal, 0)
+        return entry.merit - entry.risk * entry.helps - behind.get(entry.proposal, 0)
 
     return sorted(entries, key=lambda entry: (not entry.helps, -worth(entry)))

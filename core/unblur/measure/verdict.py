@@ -13,7 +13,7 @@ from ..psf.kernels import correlation
 from ..spectrum import mean_power, transform
 from .fringes import read_fringes
 from .proposal import FEW_ZEROS, completed
-from .proposers.gaussian import BELL_LIKE, propose_gaussian
+from .proposers.gaussian import BELL_LIKE, bell_like, propose_gaussian
 from .pyramid import Pyramid
 from .ranking import Entry, Ranking
 from .result import SUREST, VISIBLE_CHANGE, Estimate, Refusal
@@ -71,8 +71,9 @@ def untried(pyramid: Pyramid) -> Estimate:
 def verdict(ranking: Ranking, plain: Estimate, hints: Hints) -> Estimate:
     """A shape that the user names is never refused."""
     best, pyramid = _plainest(ranking), ranking.pyramid
-    # A little sharpening is no answer to a shake, nor is a kernel whose work can hardly be seen.
+    # A little sharpening is no answer to a shake, nor is a kernel whose work or zeros can hardly be seen.
     is_faint = best.proposal.blur.is_round or best.forecast.change < VISIBLE_CHANGE
+    is_faint |= not best.proposal.field and best.hypothesis.explained < 2 * FEW_ZEROS
     is_token = is_faint and pyramid.moved > _MOVED and best.merit < _TOKEN
     is_unwanted = is_token or _may_be_sharp(best) or _is_meant(best, pyramid, hints)
     if (is_unwanted or not best.helps) and hints.shape == "auto":
@@ -103,9 +104,11 @@ def _plainest(ranking: Ranking) -> Entry:
         return best
     if blur.is_free:
         is_alike = any(correlation(blur.kernel, bell.proposal.blur.kernel)[0] > BELL_LIKE for bell in bells)
+        is_alike |= bool(bell_like(best.proposal))
         return bells[0] if is_alike and best.hypothesis.explained < 2 * FEW_ZEROS else best
     is_read = best.proposal.level.reading.optics[blur.shape] > 1 / 2
-    return best if is_read or bells[0].merit < _NEARLY_AS_GOOD * best.merit else bells[0]
+    is_as_good = bells[0].merit >= _NEARLY_AS_GOOD * best.merit and bells[0].risk <= best.risk + _NOTHING
+    return bells[0] if is_as_good and not is_read else best
 
 
 def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -> Estimate:

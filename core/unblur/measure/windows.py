@@ -31,8 +31,12 @@ def variety(light: Array) -> Array:
 
 
 def coherence(light: Array) -> float:
-    """From 0 where the edges in these patches run every way, to 1 where each patch's all run one way."""
-    down, across = np.gradient(_halved(_grey(light)), axis=(1, 2))
+    """From 0 where the edges in these patches run every way, to 1 where each patch's all run one way.
+
+    The most varied third count, since a kernel is sought in those.
+    """
+    varied = light[np.argsort(-variety(light), kind="stable")[: len(light) // 3 + 1]]
+    down, across = np.gradient(_halved(_grey(varied)), axis=(1, 2))
     squares = np.square(across + 1j * down)
     return float(np.abs(squares.sum((1, 2))).sum() / (np.abs(squares).sum() + 1e-12))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...options import Hints
 from ...passes.schedule import softness
-from ..proposal import Proposal, in_a_milder_tone, likeliest_tone
+from ..proposal import Proposal, in_the_next_tone, likeliest_tone
 from ..ranking import Ranking
 from ..windows import coherence
 from . import shake
@@ -42,6 +42,8 @@ _DOUBTFUL = 2.5
 _FLATTERED = 0.35
 # Edges that all run one way cannot show a kernel. Between these coherences it falls behind by these dB.
 _ONE_WAY, _UNSHOWN = (0.7, 0.9), 4.0
+# Too large a size and too high a power both draw outlines. So a lower power leads by this times the doubt.
+_MILDER = 0.2
 _STEPS = shake.STEPS + 3
 
 
@@ -139,12 +141,13 @@ def _follow_the_page(ranking: Ranking) -> None:
 
 
 def _temper_the_bell(ranking: Ranking) -> None:
-    """One that may gain, but may also lose, is tried in a milder tone, and as only roughly right."""
+    """One that may gain, but may also lose, is tried in another tone, and as only roughly right."""
     bell = next((entry for entry in ranking.entries if not entry.proposal.blur.has_zeros), None)
     if not bell or not bell.forecast.least_gain < 0 < bell.forecast.gain:
         return
-    if milder := in_a_milder_tone(bell.proposal):
-        bell = ranking.try_variant(bell, milder)
+    if other := in_the_next_tone(bell.proposal):
+        doubt = (1 - other.level.reading.confidence) * bell.forecast.gain
+        bell = ranking.try_variant(bell, other, _MILDER * doubt * bell.proposal.tone.is_light)
     ranking.try_variant(bell, replace(bell.proposal, is_rough=True))
 
 
