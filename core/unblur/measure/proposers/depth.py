@@ -35,7 +35,7 @@ _LEAD = 2.0
 
 
 def propose_depth(pyramid: Pyramid, tone: Tone, pool: Executor) -> list[Proposal]:
-    # A lens mixes light. The estimator takes a mixture of depths for a lower power.
+    # A lens mixes light, though a mixture of depths may read as a lower power.
     tone = replace(tone, power=LIGHT) if tone.power > 0 else tone
     picture, level = pyramid.picture, pyramid.likeliest_level
     sizes = _SHARP * DEPTH_STEP ** np.arange(_RUNGS)
