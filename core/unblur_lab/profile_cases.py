@@ -1,5 +1,6 @@
 """The edges of generated scans beside the tone curve of their blur, for `fit_edges.py`."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -21,7 +22,7 @@ from .stock import stock_scene
 PROFILES = 64
 # Few real blurs are not in light, but here those are drawn more often.
 _IN_LIGHT = 0.3
-_SCANNERS = (
+_SCANNERS: tuple[Callable[..., Scan], ...] = (
     *[partial(any_scan, widest=5, in_light=_IN_LIGHT)] * 4,
     *[partial(careful_scan, widest=5, in_light=_IN_LIGHT)] * 4,
     *[camera_scan] * 2,
