@@ -16,6 +16,8 @@ _ON_PAPER, _ON_A_NEGATIVE = 0.62, 0.85
 _DARKEST_MEDIAN = 0.22
 # The same paper differs by no more than these logarithms, in hue and in shade.
 _HUE, _SHADE = 0.16, 0.65
+# The paper between dense lines is at least this share as light in most patches as in the lightest.
+_ONE_WHITE = 0.8
 _NEARLY_BLACK = 0.01
 # A correction boosts most at this angular frequency times σ, give or take the second.
 _BOOSTED, _BAND = 2, 0.7
@@ -42,6 +44,12 @@ def may_be_page(light: Array) -> bool:
     # Photographs are mostly dark too, so the ground of a negative must be very even.
     is_pale = marked > -_DARKEST_MEDIAN * np.mean(lightest - darkest)
     return pale > _ON_PAPER and bool(is_pale or dark > _ON_A_NEGATIVE)
+
+
+def shows_one_white(light: Array) -> bool:
+    """Whether the lightest pixels are alike in most patches, as between the lines of an engraving."""
+    whites = np.percentile(np.sqrt(light.mean(1).clip(0)), 97, axis=(1, 2))
+    return bool(np.percentile(whites, 25) > _ONE_WHITE * whites.max())
 
 
 def paper_grain(light: Array, sigmas: Sequence[float]) -> list[float]:

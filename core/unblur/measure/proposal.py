@@ -44,6 +44,7 @@ class Proposal:
     scale: int = 1
     noise: float = math.inf  # see `Grain.boosted`, where the proposer has read less of it
     lead: float = 0.0  # dB in its favour, for evidence from all over the picture that a few trials miss
+    is_on_paper: bool = False  # for a field of sizes: no part of its blur is meant to be there
 
 
 def likeliest_tone(pyramid: Pyramid, is_a_shake: bool = False) -> Tone:

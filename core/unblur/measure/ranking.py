@@ -16,8 +16,6 @@ from .trial import Forecast, Trial
 # Leaving the picture alone wins, unless a hypothesis is foretold to gain these dB, by whether it has zeros,
 # and nine times in ten to lose less than the second, which grow with the gain between the third.
 _WORTHWHILE, _TOLERABLE, _AT_GAINS = {False: 0.22, True: 0.35}, (0.3, 0.8), (0.35, 0.7)
-# With no bare paper to be seen, these fields may be a photograph's depth, and may lose only so much.
-_IF_MEANT = {"band": _TOLERABLE[0], "slope": 0.0}
 # By the share of its zeros that a free kernel explains: they refute it, say nothing, or vouch for it.
 _BORNE_OUT = (-0.2, FEW_ZEROS, 0.15)
 # A free kernel is the best of several that were fitted to this picture, so its gain counts by this share.
@@ -36,10 +34,11 @@ class Entry(NamedTuple):
     @property
     def helps(self) -> bool:
         is_worthwhile = self.merit > _WORTHWHILE[self.proposal.blur.has_zeros]
-        least, field, is_page = self.forecast.least_gain, self.proposal.field, self.hypothesis.grain.is_page
-        if field and field.form in _IF_MEANT and not is_page:
-            return is_worthwhile and least > -_IF_MEANT[field.form]
-        if self.is_unseen and is_page and not field:
+        least, field = self.forecast.least_gain, self.proposal.field
+        if field and field.form in ("band", "slope") and not self.proposal.is_on_paper:
+            # This may be a photograph's depth.
+            return is_worthwhile and least > 0
+        if self.is_unseen and self.hypothesis.grain.is_page and not field:
             # Type has detail at every frequency, so a page shows its kernel's zeros, unless those vary.
             return False
         tolerable = float(np.interp(self.forecast.gain, _AT_GAINS, _TOLERABLE))

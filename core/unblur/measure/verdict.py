@@ -143,8 +143,8 @@ def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -
 
 def _leniency(pyramid: Pyramid, entry: Entry, hints: Hints) -> float:
     field = entry.proposal.field
-    if field and field.form in ("band", "slope") and entry.proposal.lead:
-        return _ON_A_PAGE if entry.proposal.blur.has_zeros or not entry.hypothesis.grain.is_page else math.inf
+    if field and field.form in ("band", "slope") and entry.proposal.is_on_paper:
+        return _ON_A_PAGE if entry.proposal.blur.has_zeros else math.inf
     if hints.field == "local" and entry.hypothesis.grain.is_page:
         return _ON_A_PAGE
     blur, level = entry.proposal.blur, entry.proposal.level

@@ -134,9 +134,9 @@ def _formulas(ranking: Ranking, hints: Hints) -> list[Proposal]:
 def _follow_the_page(ranking: Ranking) -> None:
     """On paper a field that helps replaces the even bell. Its few trials hardly see the gutter."""
     best = ranking.best if ranking.entries else None
-    if not best or best.proposal.field or best.proposal.blur.has_zeros or not best.hypothesis.grain.is_page:
+    if not best or best.proposal.field or best.proposal.blur.has_zeros:
         return
-    if varying := next((entry for entry in ranking.entries if entry.proposal.field and entry.helps), None):
+    if varying := next((one for one in ranking.entries if one.proposal.is_on_paper and one.helps), None):
         ranking.swap(best, varying)
 
 

@@ -5,15 +5,15 @@ import numpy as np
 from ...networks.estimator import read_picture
 from ...pixels.tone import Tone
 from ...psf.disc import Disc
+from ..paper import shows_one_white
 from ..proposal import Proposal
 from ..pyramid import Pyramid
 from ..survey import Survey
 from ..variation import fit_field
 from .gaussian import stretched
 
-# The lead of a field on paper, where no blur is meant to be. Few trials fall into a gutter.
-# A dense engraving shows no bare paper, and gets the first.
-_ON_A_PAGE = {False: 0.55, True: 0.7}
+# The lead of a field on paper, and of a gutter. Few trials fall into one, so it gains more than they foretell.
+_ON_PAPER, _GUTTER = 0.7, 1.4
 
 
 def propose_field(pyramid: Pyramid, level: Survey, tone: Tone, anywhere: bool) -> list[Proposal]:
@@ -29,7 +29,11 @@ def propose_field(pyramid: Pyramid, level: Survey, tone: Tone, anywhere: bool) -
     blur = stretched(
         sigma * level.binning, 0 if field.spoke else level.reading.stretch / 2, min(soft.skirt, 0)
     )
-    is_page = pyramid.grain(level, tone).is_page
-    lead = _ON_A_PAGE[is_page] if is_page or (field.form == "band" and not anywhere) else 0.0
-    shaped = Disc.of_size(blur.size) if field.is_defocus and is_page else blur
-    return [Proposal(shaped, level, tone, field, noise=soft.boosted * level.binning / 255, lead=lead)]
+    is_band, sharper = field.form == "band", level.patches.log_sigma <= np.median(level.patches.log_sigma)
+    # A dense engraving shows no bare paper.
+    is_on_paper = pyramid.grain(level, tone).is_page or (
+        is_band and not anywhere and shows_one_white(level.light[sharper])
+    )
+    shaped = Disc.of_size(blur.size) if field.is_defocus and is_on_paper else blur
+    noise, lead = soft.boosted * level.binning / 255, is_on_paper * (_GUTTER if is_band else _ON_PAPER)
+    return [Proposal(shaped, level, tone, field, noise=noise, lead=lead, is_on_paper=is_on_paper)]
