@@ -6,14 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Array, Box
+from ...arrays import Box
 from ...pixels.tone import Tone
 from ...psf.roll import RollField
-from ..free_kernel import USUAL_PAPER, polished, sought_kernel
-from ..outlines import Window
 from ..path import Poses
 from ..path_fit import fitted_path
-from ..poses import poses_through
 from ..proposal import FEW_ZEROS, Proposal, likeliest_tone
 from ..ranking import Entry, Ranking
 from ..sweep import even_sweep, levers_of
@@ -23,11 +20,9 @@ from .free import reach_of
 _SIDE, _CUTS, _WINDOWS, _FEWEST_WINDOWS = 256, (1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 6), 14, 4
 # The picture is reduced until a kernel's reach is no more than this.
 _MOST_REACH = 32
-# A kernel that covers more pixels than this many times its reach was fitted to noise.
-_THICKEST = 7
 # A roll that moves the corners by fewer pixels than this is none.
 _LEAST_ROLL = 2
-# Where the patches agree this well with an even sweep, the windows' own kernels are not sought.
+# A roll is likely only where the patches agree this well with an even sweep.
 _AGREEING = 0.8
 # A roll leads by up to these dB where they agree this much better with a turn than without.
 _LEAD, _TURN_SHOWS = 0.8, (0.05, 0.25)
@@ -77,8 +72,7 @@ class RollSearch:
             if rival
             else sweep.scaled(_SHORTER)
         )
-        clouds = self._clouds(windows, levers, tone) if self._sweep.agreement < _AGREEING else []
-        paths = list(ranking.pool.map(roughly, (sweep, other, *clouds)))
+        paths = list(ranking.pool.map(roughly, (sweep, other)))
         proposals = [self._proposal(path, tone) for path in paths]
         best = paths[proposals.index(ranking.add(proposals)[0].proposal)]
         ranking.add([self._proposal(fitted_path(windows, best, levers), tone)])
@@ -99,21 +93,6 @@ class RollSearch:
         return sorted(boxes, key=lambda box: -variety(pyramid.light(box, self._binning)[None]).item())[
             :_WINDOWS
         ]
-
-    def _clouds(self, windows: Window, levers: Array, tone: Tone) -> list[Poses]:
-        """One through the windows' own kernels, if enough of those are thin."""
-        pyramid, reach = self._pyramid, self._reach // self._binning
-        paper = pyramid.grain(pyramid.likeliest_level, tone).is_page * USUAL_PAPER
-
-        def local_kernel(number: int) -> Array:
-            window = windows.of([number])
-            return polished(window, sought_kernel(window, reach, paper), 2)
-
-        kernels = list(self._ranking.pool.map(local_kernel, range(len(levers))))
-        thin = [n for n, kernel in enumerate(kernels) if np.square(kernel).sum() * _THICKEST * reach > 1]
-        return (
-            [poses_through([kernels[n] for n in thin], levers[thin])] if len(thin) >= _FEWEST_WINDOWS else []
-        )
 
     def _proposal(self, poses: Poses, tone: Tone) -> Proposal:
         (_, _, width, height), binning = self._pyramid.picture.box, self._binning
