@@ -28,7 +28,8 @@ _AGREEING = 0.8
 _LEAD, _TURN_SHOWS = 0.8, (0.05, 0.25)
 # An even kernel then starts this many times as far behind.
 _DOUBT = 3
-# A sweep is often read too long, so with no kernel to start from, a second start has this share of it.
+# A sweep is often read too long, so a second start has this share of it.
+# A single kernel is no start: it has shrunk to what all places share, and the path would stay there.
 _SHORTER = 0.7
 # Each fit threads the path anew, which lets it grow.
 _ROUGH_STEPS = (2, 2, math.sqrt(2))
@@ -49,7 +50,7 @@ class RollSearch:
         return self._sweep.agreement > _AGREEING and self._lead > _LEAD / 2
 
     def run(self, rival: Entry | None = None) -> None:
-        """Adds what it finds. A slight roll lies near the `rival`, which is the best single kernel."""
+        """Adds what it finds. The `rival` is the best single kernel, whose zeros may have shown the tone."""
         if len(self._boxes) < _FEWEST_WINDOWS:
             return
         ranking, pyramid, binning = self._ranking, self._pyramid, self._binning
@@ -67,12 +68,7 @@ class RollSearch:
             return start
 
         sweep = self._sweep.poses.scaled(1 / binning)
-        other = (
-            Poses.of_kernel(rival.proposal.blur.scaled(1 / binning).kernel)
-            if rival
-            else sweep.scaled(_SHORTER)
-        )
-        paths = list(ranking.pool.map(roughly, (sweep, other)))
+        paths = list(ranking.pool.map(roughly, (sweep, sweep.scaled(_SHORTER))))
         proposals = [self._proposal(path, tone) for path in paths]
         best = paths[proposals.index(ranking.add(proposals)[0].proposal)]
         ranking.add([self._proposal(fitted_path(windows, best, levers), tone)])
