@@ -157,8 +157,9 @@ class Pyramid:
         return self.windows(self.overview.best_boxes(side * binning, 1), binning, tone)
 
     def windows(self, boxes: Sequence[Box], binning: int, tone: Tone) -> Window:
-        brightest = tone.spanned(self._light(tuple(boxes), binning)).max(1)
-        planes, known = _without_lamps(self._planes(boxes, binning, tone), brightest)
+        brightest = (tone.spanned(light).max(0) for light in self._light(tuple(boxes), binning))
+        found = map(_without_lamps, self._planes(boxes, binning, tone), brightest)
+        planes, known = map(np.array, zip(*found, strict=True))
         level = self.likeliest_level
         noise = (
             level.reading.boosted
@@ -183,13 +184,13 @@ class Pyramid:
         return Zeros(self._planes(boxes, binning, tone), sigma**2 / widest / binning)
 
 
-def _without_lamps(planes: Array, brightest: Array) -> tuple[Array, Array]:
+def _without_lamps(plane: Array, brightest: Array) -> tuple[Array, Array]:
     """A clipped trail has sharp edges, which would outweigh all else and vouch for no blur at all."""
-    usual = np.percentile(brightest[:, ::3, ::3], 95, axis=(1, 2), keepdims=True)
+    usual = np.percentile(brightest[::3, ::3], 95)
     lamps = box_mean(singles(brightest > np.minimum(_LAMP * usual, _NEARLY_WHITE)), 2) > _FLAT
-    known = ~lamps | (lamps.mean((1, 2), keepdims=True) > _WHITE_PAPER)
+    known = ~lamps | (lamps.mean() > _WHITE_PAPER)
     if known.all():
-        return planes, known
-    around, share = (box_mean(box_mean(singles(part), 4), 4) for part in (planes * known, known))
+        return plane, known
+    around, share = (box_mean(box_mean(singles(part), 4), 4) for part in (plane * known, known))
     # Deep within a wide highlight there is nothing to go by, and nothing sharp.
-    return np.where(known, planes, (around + _FILL * planes) / (share + _FILL)), known
+    return np.where(known, plane, (around + _FILL * plane) / (share + _FILL)), known

@@ -95,7 +95,7 @@ def _search(ranking: Ranking, hints: Hints) -> Iterator[float]:
         yield step / _STEPS
     if hints.shape == "auto":
         ranking.add(bell_like(ranking.best.proposal))
-    if may_roll and not is_roll_first and _may_have_rolled(ranking):
+    if may_roll and not is_roll_first and roll.is_possible and _may_have_rolled(ranking):
         roll.run(ranking.best)
         yield 1 - 1 / _STEPS
     if may_roll:
@@ -168,10 +168,10 @@ def _is_doubtful(ranking: Ranking) -> bool:
 
 
 def _may_have_rolled(ranking: Ranking) -> bool:
+    """Even under a roll, one kernel gains a little."""
     best = ranking.best.forecast
-    has_moved = ranking.pyramid.moved > 1 / 2 or any(
-        entry.proposal.blur.is_free and entry.forecast.gain > _POOR for entry in ranking.entries
-    )
+    enough = _SOME if ranking.pyramid.moved > 1 / 2 else max(_POOR, best.gain)
+    has_moved = any(one.proposal.blur.is_free and one.forecast.gain >= enough for one in ranking.entries)
     return has_moved and (best.gain < _AMPLE or best.worst_gain < _EVEN * best.gain)
 
 

@@ -44,14 +44,12 @@ def _agreed(pyramid: Pyramid, points: list[tuple[int, int]], scale: int) -> list
         return []
     matches = [[correlation(one, other) for other in trails] for one in trails]
     best = max(matches, key=lambda row: sum(max(likeness - _ALIKE, 0) for likeness, _ in row))
-    alike = [
-        np.roll(np.pad(trail, 3 * _REACH - len(trail) // 2), shift, (0, 1))
-        for trail, (likeness, shift) in zip(trails, best, strict=True)
-        if likeness > _ALIKE
-    ]
+    alike = [(one, shift) for one, (likeness, shift) in zip(trails, best, strict=True) if likeness > _ALIKE]
     if len(alike) < _AGREEING:
         return []
-    kernel = np.mean(alike, 0)
+    kernel = np.zeros((6 * _REACH + 1,) * 2)
+    for trail, shift in alike:
+        kernel += np.roll(np.pad(trail, 3 * _REACH - len(trail) // 2), shift, (0, 1)) / len(alike)
     blur = Shake(anchored(_thinned(centred(kernel * (kernel > _FAINT * kernel.max()))))).scaled(scale)
     return [Proposal(blur, level, tone, scale=scale)]
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Box
+from ...passes.heap import return_freed_memory
 from ...pixels.tone import Tone
 from ...psf.roll import RollField
 from ..path import Poses
@@ -22,8 +23,8 @@ _SIDE, _CUTS, _WINDOWS, _FEWEST_WINDOWS = 256, (1 / 6, 1 / 3, 1 / 2, 2 / 3, 5 / 
 _MOST_REACH = 32
 # A roll that moves the corners by fewer pixels than this is none.
 _LEAST_ROLL = 2
-# A roll is likely only where the patches agree this well with an even sweep.
-_AGREEING = 0.8
+# A roll is possible, or may be likely, where the patches agree this well with an even sweep.
+_ROUGHLY_AGREEING, _AGREEING = 0.6, 0.8
 # A roll leads by up to these dB where they agree this much better with a turn than without.
 _LEAD, _TURN_SHOWS = 0.8, (0.05, 0.25)
 # An even kernel then starts this many times as far behind.
@@ -45,6 +46,10 @@ class RollSearch:
         self._lead = float(np.interp(self._sweep.agreement - straight.agreement, _TURN_SHOWS, (0, _LEAD)))
 
     @property
+    def is_possible(self) -> bool:
+        return self._sweep.agreement > _ROUGHLY_AGREEING
+
+    @property
     def is_likely(self) -> bool:
         """Whether the patches alone speak for a roll."""
         return self._sweep.agreement > _AGREEING and self._lead > _LEAD / 2
@@ -61,6 +66,7 @@ class RollSearch:
             pyramid.windows(self._boxes, binning, tone),
             levers_of(self._boxes, pyramid.picture.box),
         )
+        return_freed_memory()
 
         def roughly(start: Poses) -> Poses:
             for step in _ROUGH_STEPS:
