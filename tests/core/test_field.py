@@ -15,6 +15,7 @@ from unblur.passes.tiles import run_passes
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
 from unblur.psf.sizes import SizeField
+from unblur_lab.scenes import clouds
 from unblur_lab.specimens import in_a_gutter, typed_page, unevenly_blurred
 
 PAGE = typed_page(900, 700)[0]
@@ -36,6 +37,16 @@ def test_a_gutter_is_found_reported_and_restored():
     followed, even = (unblur.restore(scanned, field=field)[deep] for field in ("auto", "even"))
     assert gain(followed, scanned[deep], light[deep]) > gain(even, scanned[deep], light[deep]) + 1
     assert unblur.plan(scanned[::-1, ::-1].swapaxes(0, 1)).summary.endswith("widest along the bottom")
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_a_gutter_is_followed_on_an_engraving_with_no_bare_paper(seed):
+    lines = np.sin(1.1 * np.arange(640)[:, None] + 4 * clouds(np.random.default_rng(seed), 640, 3))
+    light, soft = in_a_gutter(scene("engraving", seed, 640).mean(2) * (3 * lines - 0.5).clip(0.1, 1), 0.6, 3)
+    plan = unblur.plan(scanned := scan(soft, 0.01))
+    assert not plan.estimate.grain.is_page
+    assert plan.summary.endswith("widest along the left side")
+    assert gain(plan.run(Picture.of(scanned, SRGB))[..., 0], scanned, light) > 2.5
 
 
 def test_a_gutter_on_negative_microfilm():

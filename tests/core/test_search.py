@@ -2,6 +2,7 @@
 
 import gc
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from dataclasses import replace
 from functools import cache
 
@@ -16,8 +17,10 @@ from unblur.arrays import Box
 from unblur.measure.estimate import measure_upright
 from unblur.measure.outlines import divergence, slopes_of
 from unblur.measure.patches import binned_light
+from unblur.measure.proposers import _may_have_rolled
 from unblur.measure.proposers.lamps import propose_trails
 from unblur.measure.pyramid import Pyramid, read_pyramid
+from unblur.measure.ranking import _ranked
 from unblur.measure.trial import Forecast, Trial
 from unblur.measure.verdict import estimate_of
 from unblur.options import Hints, Settings
@@ -25,6 +28,7 @@ from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
 from unblur.planning.plan import make_plan
 from unblur.psf.kernels import correlation, without_specks
+from unblur.psf.motion import Motion
 from unblur_lab.camera import Camera
 from unblur_lab.optics import resting_shake, shake, trail
 from unblur_lab.specimens import night_street, typed_page
@@ -64,6 +68,22 @@ def test_a_risk_is_run_only_for_a_kernel_that_the_zeros_bear_out():
     assert foretold(3, 1, explained=0).helps
     assert not foretold(3, 0.5, explained=-0.2).helps
     assert not foretold(3, 1, explained=0, is_page=True).helps
+
+
+def test_a_streak_that_explains_more_zeros_comes_before_a_kernel_that_was_fitted_to_them():
+    free, other = foretold(3, 2, explained=0.15), foretold(2.1, 1, explained=0.2)
+    streak = other._replace(proposal=replace(other.proposal, blur=Motion(15, 0, 0)))
+    other = other._replace(forecast=Forecast(2.1 / 0.85, 1))
+    assert _ranked([free, streak])[0] is streak
+    assert _ranked([free, other])[0] is free
+
+
+def test_no_roll_is_sought_where_no_kernel_gains():
+    ranking = copy(searched()[1])
+    assert ranking.pyramid.moved > 1 / 2
+    for gain, is_sought in ((0.1, False), (2, True)):
+        ranking.entries = [foretold(gain, 0, explained=0)]
+        assert _may_have_rolled(ranking) == is_sought
 
 
 def test_a_doubtful_kernel_gets_a_part_of_its_correction():

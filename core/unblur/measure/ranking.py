@@ -20,7 +20,7 @@ _WORTHWHILE, _TOLERABLE, _AT_GAINS = {False: 0.22, True: 0.35}, (0.3, 0.8), (0.3
 _BORNE_OUT = (-0.2, FEW_ZEROS, 0.15)
 # A free kernel is the best of several that were fitted to this picture, so its gain counts by this share.
 _FREE = 0.85
-# The zeros speak for one kernel by these dB without its being the better.
+# The zeros may speak for a free kernel by these dB without its being the better. A streak has no such freedom.
 _BY_CHANCE = 0.5
 # A tone that starts these dB behind is not tried.
 _HOPELESS = 1.0
@@ -140,7 +140,8 @@ def _ranked(entries: list[Entry]) -> list[Entry]:
         for entry in entries
         if not (entry.proposal.blur.is_round or entry.proposal.field)
     }
-    most = max((paths.get(entry.proposal, 0) for entry in entries if entry.helps), default=0) - _BY_CHANCE
+    helpful = (entry.proposal for entry in entries if entry.helps)
+    most = max((paths.get(one, 0) - _BY_CHANCE * one.blur.is_free for one in helpful), default=0)
     behind = {proposal: max(most - evidence, 0) for proposal, evidence in paths.items()}
 
     def worth(entry: Entry) -> float:
