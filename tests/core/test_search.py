@@ -21,12 +21,14 @@ from unblur.measure.proposers import _may_have_rolled
 from unblur.measure.proposers.lamps import propose_trails
 from unblur.measure.pyramid import Pyramid, read_pyramid
 from unblur.measure.ranking import _ranked
+from unblur.measure.result import Refusal
 from unblur.measure.trial import Forecast, Trial
-from unblur.measure.verdict import estimate_of
+from unblur.measure.verdict import _refusal, estimate_of
 from unblur.options import Hints, Settings
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
 from unblur.planning.plan import make_plan
+from unblur.psf.gaussian import Gaussian
 from unblur.psf.kernels import correlation, without_specks
 from unblur.psf.motion import Motion
 from unblur_lab.camera import Camera
@@ -64,6 +66,8 @@ def test_a_shaken_page_under_a_cameras_curve(seed):
 
 def test_a_risk_is_run_only_for_a_kernel_that_the_zeros_bear_out():
     assert foretold(2, -0.5, explained=0.2).helps
+    assert foretold(2, -1.2, explained=0.35).helps
+    assert not foretold(2, -0.5, explained=0.1).helps
     assert not foretold(2, -0.5, explained=0.06).helps
     assert foretold(3, 1, explained=0).helps
     assert not foretold(3, 0.5, explained=-0.2).helps
@@ -97,6 +101,24 @@ def test_a_doubtful_kernel_gets_a_part_of_its_correction():
     )
     assert 0.4 < part / whole < 0.75
     assert doubtful.change < 0.75 * sure.change
+
+
+@pytest.mark.parametrize(("confidence", "least", "hedge"), [(0.4, 0, 0.6), (0.8, 0, 1), (0.4, 2, 1)])
+def test_a_bell_is_held_back_unless_its_reading_or_its_trial_vouches_for_it(confidence, least, hedge):
+    (found, ranking), entry = searched(), foretold(3, least, explained=0)
+    level = entry.proposal.level
+    level = level._replace(reading=replace(level.reading, confidence=confidence))
+    bell = entry._replace(proposal=replace(entry.proposal, blur=Gaussian(2, 2), level=level))
+    assert estimate_of(ranking.pyramid, found, bell, Hints()).hedge == pytest.approx(hedge)
+
+
+def test_a_kernel_that_the_zeros_refute_does_not_call_a_picture_shaken():
+    ranking = copy(searched()[1])
+    ranking.pyramid = copy(ranking.pyramid)
+    ranking.pyramid.moved = 0.55
+    for explained, is_shaken in ((0.1, True), (-0.3, False)):
+        ranking.entries = [foretold(1.5, -2, explained)]
+        assert (_refusal(ranking) is Refusal.SHAKEN) == is_shaken
 
 
 def test_trails_that_outrun_their_squares_still_give_the_kernel():

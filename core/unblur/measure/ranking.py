@@ -17,10 +17,11 @@ from .trial import Forecast, Trial
 # and nine times in ten to lose less than the second, which grow with the gain between the third.
 _WORTHWHILE, _TOLERABLE, _AT_GAINS = {False: 0.22, True: 0.35}, (0.3, 0.8), (0.35, 0.7)
 # By the share of its zeros that a free kernel explains: they refute it, say nothing, or vouch for it.
-_BORNE_OUT = (-0.2, FEW_ZEROS, 0.15)
+# It may then lose so many times what a formula may.
+_BORNE_OUT, _DARING = (-0.2, FEW_ZEROS, 0.35), (-1, 0, 2)
 # A free kernel is the best of several that were fitted to this picture, so its gain counts by this share.
 _FREE = 0.85
-# The zeros may speak for a free kernel by these dB without its being the better. A streak has no such freedom.
+# A free kernel is fitted to the zeros too, so they may speak for it by these dB without its being the better.
 _BY_CHANCE = 0.5
 # A tone that starts these dB behind is not tried.
 _HOPELESS = 1.0
@@ -44,13 +45,18 @@ class Entry(NamedTuple):
         tolerable = float(np.interp(self.forecast.gain, _AT_GAINS, _TOLERABLE))
         if self.proposal.blur.is_free:
             # Only its zeros tell a true kernel from one that was fitted to the scene.
-            tolerable *= float(np.interp(self.hypothesis.explained, _BORNE_OUT, (-1, 0, 1)))
+            tolerable *= float(np.interp(self.hypothesis.explained, _BORNE_OUT, _DARING))
         return is_worthwhile and least + self._lead > -tolerable
 
     @property
     def is_unseen(self) -> bool:
         """Whether this is a free kernel for which the spectrum does not speak."""
         return self.proposal.blur.is_free and self.hypothesis.explained < FEW_ZEROS
+
+    @property
+    def is_refuted(self) -> bool:
+        """Whether the spectrum speaks against it."""
+        return self.hypothesis.explained <= _BORNE_OUT[0]
 
     @property
     def merit(self) -> float:

@@ -32,6 +32,8 @@ _MAYBE_SHARP = 0.2
 _NOISY, _UNEVEN = 0.1, 0.7
 # A picture looks shaken above this chance. A faint correction must then gain these dB.
 _MOVED, _TOKEN = 0.5, 1.0
+# Noise reduction can mislead one of two levels. So where no kernel was found, it is called shaken above this.
+_SURELY_MOVED = 0.65
 # The confidence in a bell where the picture looks shaken.
 _MISREAD = 0.2
 # The guard sees little at a time, so it is more lenient where the trial gained these dB at every place,
@@ -50,7 +52,10 @@ _SPARED = 0.15
 _HEDGE, _SAFE_GAIN = 0.6, (-0.3, 1.3)
 # That gain counts these dB less for each share of the zeros that speaks against the kernel.
 _AGAINST = 6
+# A bell that was read too wide overshoots too. That gain, or the estimator's confidence, may vouch for it.
+_SAFE_BELL, _SURELY_READ = (0.5, _SAFE_GAIN[1]), (0.55, 0.65)
 _NOTHING = 0.05  # dB
+_FAINT_ZEROS = 2 * FEW_ZEROS
 
 
 def untried(pyramid: Pyramid) -> Estimate:
@@ -73,7 +78,7 @@ def verdict(ranking: Ranking, plain: Estimate, hints: Hints) -> Estimate:
     best, pyramid = _plainest(ranking), ranking.pyramid
     # A little sharpening is no answer to a shake, nor is a kernel whose work or zeros can hardly be seen.
     is_faint = best.proposal.blur.is_round or best.forecast.change < VISIBLE_CHANGE
-    is_faint |= not best.proposal.field and best.hypothesis.explained < 2 * FEW_ZEROS
+    is_faint |= not best.proposal.field and best.hypothesis.explained < _FAINT_ZEROS
     is_token = is_faint and pyramid.moved > _MOVED and best.merit < _TOKEN
     is_unwanted = is_token or _may_be_sharp(best) or _is_meant(best, pyramid, hints)
     if (is_unwanted or not best.helps) and hints.shape == "auto":
@@ -105,7 +110,7 @@ def _plainest(ranking: Ranking) -> Entry:
     if blur.is_free:
         is_alike = any(correlation(blur.kernel, bell.proposal.blur.kernel)[0] > BELL_LIKE for bell in bells)
         is_alike |= bool(bell_like(best.proposal))
-        return bells[0] if is_alike and best.hypothesis.explained < 2 * FEW_ZEROS else best
+        return bells[0] if is_alike and best.hypothesis.explained < _FAINT_ZEROS else best
     is_read = best.proposal.level.reading.optics[blur.shape] > 1 / 2
     is_as_good = bells[0].merit >= _NEARLY_AS_GOOD * best.merit and bells[0].risk <= best.risk + _NOTHING
     return bells[0] if is_as_good and not is_read else best
@@ -128,8 +133,7 @@ def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -
             fringes = read_fringes(
                 level.light, level.boxes, pyramid.picture.box, level.reading.sigma, has_soft_corners
             )
-    safe = forecast.least_gain + _AGAINST * min(entry.hypothesis.explained, 0)
-    hedge = float(np.interp(safe, _SAFE_GAIN, (_HEDGE, 1))) if blur.is_free else 1.0
+    hedge = _hedge(entry)
     return replace(
         _with(plain, entry.hypothesis),
         confidence=min(confidence, SUREST),
@@ -139,6 +143,17 @@ def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -
         fringes=fringes,
         refusal=None,
     )
+
+
+def _hedge(entry: Entry) -> float:
+    proposal, least = entry.proposal, entry.forecast.least_gain
+    if proposal.blur.is_free:
+        safe = least + min(proposal.lead, 0) + _AGAINST * min(entry.hypothesis.explained, 0)
+        return float(np.interp(safe, _SAFE_GAIN, (_HEDGE, 1)))
+    if proposal.blur.has_zeros or proposal.field:
+        return 1.0
+    vouchers = ((least, _SAFE_BELL), (proposal.level.reading.confidence, _SURELY_READ))
+    return max(float(np.interp(value, bounds, (_HEDGE, 1))) for value, bounds in vouchers)
 
 
 def _leniency(pyramid: Pyramid, entry: Entry, hints: Hints) -> float:
@@ -211,13 +226,14 @@ def _refusal(ranking: Ranking) -> Refusal:
     pyramid = ranking.pyramid
     finest, level = pyramid.distinct_levels[0], pyramid.likeliest_level
     is_clear = finest is level or not softness(propose_gaussian(pyramid, finest).blur)
-    if any(entry.proposal.blur.is_free and entry.forecast.gain > _TOKEN for entry in ranking.entries):
+    kernels = [one for one in ranking.entries if one.proposal.blur.is_free and not one.is_refuted]
+    if any(kernel.forecast.gain > _TOKEN for kernel in kernels):
         return Refusal.SHAKEN
     if finest.widest < _NEARLY_SHARP and (is_clear or pyramid.moved < _MOVED):
         # A hand that rests leaves sharp detail too, and its tail shows only on a smaller picture.
         is_streaked = max(one.reading.moved for one in pyramid.levels) > _MOVED
         return Refusal.UNEVEN if is_streaked else Refusal.SHARP
-    if pyramid.moved > _MOVED:
+    if pyramid.moved > _SURELY_MOVED:
         return Refusal.SHAKEN
     sharpest, softest = np.percentile(level.patches.log_sigma[: level.clear], (10, 80))
     if softest - sharpest > _UNEVEN:

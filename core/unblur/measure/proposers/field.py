@@ -12,7 +12,7 @@ from ..survey import Survey
 from ..variation import fit_field
 from .gaussian import stretched
 
-# The lead of a field on paper, and of a gutter. Few trials fall into one, so it gains more than they foretell.
+# The lead of a field on paper, and of a gutter. That gains more than the few trials in it foretell.
 _ON_PAPER, _GUTTER = 0.7, 1.4
 
 
