@@ -23,7 +23,7 @@ from unblur.measure.pyramid import Pyramid, read_pyramid
 from unblur.measure.ranking import _ranked
 from unblur.measure.result import Refusal
 from unblur.measure.trial import Forecast, Trial
-from unblur.measure.verdict import _refusal, estimate_of
+from unblur.measure.verdict import _plainest, _refusal, estimate_of
 from unblur.options import Hints, Settings
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
@@ -31,6 +31,7 @@ from unblur.planning.plan import make_plan
 from unblur.psf.gaussian import Gaussian
 from unblur.psf.kernels import correlation, without_specks
 from unblur.psf.motion import Motion
+from unblur.psf.shake import Shake
 from unblur_lab.camera import Camera
 from unblur_lab.optics import resting_shake, shake, trail
 from unblur_lab.specimens import night_street, typed_page
@@ -110,6 +111,16 @@ def test_a_bell_is_held_back_unless_its_reading_or_its_trial_vouches_for_it(conf
     level = level._replace(reading=replace(level.reading, confidence=confidence))
     bell = entry._replace(proposal=replace(entry.proposal, blur=Gaussian(2, 2), level=level))
     assert estimate_of(ranking.pyramid, found, bell, Hints()).hedge == pytest.approx(hedge)
+
+
+@pytest.mark.parametrize(("sigma", "gives_way"), [(1.4, True), (3.5, False)])
+def test_a_kernel_that_looks_like_a_bell_gives_way_only_to_one_of_its_size(sigma, gives_way):
+    ranking, entry = copy(searched()[1]), foretold(2, 1, explained=0.08)
+    ranking.entries = [
+        entry._replace(proposal=replace(entry.proposal, blur=blur))
+        for blur in (Shake(Gaussian(1.3, 1.3).kernel), Gaussian(sigma, sigma))
+    ]
+    assert _plainest(ranking) is ranking.entries[gives_way]
 
 
 def test_a_kernel_that_the_zeros_refute_does_not_call_a_picture_shaken():

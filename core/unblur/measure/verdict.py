@@ -108,9 +108,10 @@ def _plainest(ranking: Ranking) -> Entry:
     if not bells or best.proposal.field or not blur.has_zeros:
         return best
     if blur.is_free:
-        is_alike = any(correlation(blur.kernel, bell.proposal.blur.kernel)[0] > BELL_LIKE for bell in bells)
-        is_alike |= bool(bell_like(best.proposal))
-        return bells[0] if is_alike and best.hypothesis.explained < _FAINT_ZEROS else best
+        kernels = [one.blur.kernel for one in (best.proposal, *bell_like(best.proposal))]
+        likeness = (max(correlation(one, bell.proposal.blur.kernel)[0] for one in kernels) for bell in bells)
+        alike = [bell for bell, share in zip(bells, likeness, strict=True) if share > BELL_LIKE]
+        return alike[0] if alike and best.hypothesis.explained < _FAINT_ZEROS else best
     is_read = best.proposal.level.reading.optics[blur.shape] > 1 / 2
     is_as_good = bells[0].merit >= _NEARLY_AS_GOOD * best.merit and bells[0].risk <= best.risk + _NOTHING
     return bells[0] if is_as_good and not is_read else best
