@@ -114,7 +114,7 @@ def test_a_bell_is_held_back_unless_its_reading_or_its_trial_vouches_for_it(conf
 
 
 @pytest.mark.parametrize(("sigma", "gives_way"), [(1.4, True), (3.5, False)])
-def test_a_kernel_that_looks_like_a_bell_gives_way_only_to_one_of_its_size(sigma, gives_way):
+def test_a_kernel_that_looks_like_a_bell_gives_way_to_none_that_is_far_wider(sigma, gives_way):
     ranking, entry = copy(searched()[1]), foretold(2, 1, explained=0.08)
     ranking.entries = [
         entry._replace(proposal=replace(entry.proposal, blur=blur))

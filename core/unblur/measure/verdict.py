@@ -24,6 +24,8 @@ _RIVALS = 3
 _ALIKE, _CLOSE, _WORTH_A_LOOK = 0.9, 0.9, 0.5
 # A bell is nearly as good with this share of the merit.
 _NEARLY_AS_GOOD = 0.7
+# One that is this many times as wide as a kernel is another account of the picture, and would overshoot.
+_FAR_WIDER = 2
 # A picture that nothing improves counts as sharp up to this σ.
 _NEARLY_SHARP = 1.0
 # So does one with this chance of being sharp: it has little to gain, and a correction would overshoot.
@@ -108,10 +110,9 @@ def _plainest(ranking: Ranking) -> Entry:
     if not bells or best.proposal.field or not blur.has_zeros:
         return best
     if blur.is_free:
-        kernels = [one.blur.kernel for one in (best.proposal, *bell_like(best.proposal))]
-        likeness = (max(correlation(one, bell.proposal.blur.kernel)[0] for one in kernels) for bell in bells)
-        alike = [bell for bell, share in zip(bells, likeness, strict=True) if share > BELL_LIKE]
-        return alike[0] if alike and best.hypothesis.explained < _FAINT_ZEROS else best
+        is_alike = any(correlation(blur.kernel, bell.proposal.blur.kernel)[0] > BELL_LIKE for bell in bells)
+        is_alike |= bool(bell_like(best.proposal)) and bells[0].proposal.blur.sigma < _FAR_WIDER * blur.sigma
+        return bells[0] if is_alike and best.hypothesis.explained < _FAINT_ZEROS else best
     is_read = best.proposal.level.reading.optics[blur.shape] > 1 / 2
     is_as_good = bells[0].merit >= _NEARLY_AS_GOOD * best.merit and bells[0].risk <= best.risk + _NOTHING
     return bells[0] if is_as_good and not is_read else best
