@@ -22,14 +22,14 @@ def propose_field(pyramid: Pyramid, level: Survey, tone: Tone, anywhere: bool) -
         return []
     sigma, field = found
     # The noise and the blur's profile show best where it is wide.
-    softer = level.patches.log_sigma > np.median(level.patches.log_sigma)
-    softer &= level.patches.doubt <= np.percentile(level.patches.doubt[softer], 70)
+    sharper = level.patches.log_sigma <= np.median(level.patches.log_sigma)
+    softer = ~sharper & (level.patches.doubt <= np.percentile(level.patches.doubt[~sharper], 70))
     soft = read_picture(level.features.of(softer))
     # A mixture of sizes looks like a skirt.
     blur = stretched(
         sigma * level.binning, 0 if field.spoke else level.reading.stretch / 2, min(soft.skirt, 0)
     )
-    is_band, sharper = field.form == "band", level.patches.log_sigma <= np.median(level.patches.log_sigma)
+    is_band = field.form == "band"
     # A dense engraving shows no bare paper.
     is_on_paper = pyramid.grain(level, tone).is_page or (
         is_band and not anywhere and shows_one_white(level.light[sharper])
