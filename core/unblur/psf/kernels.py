@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, box_mean, resampling
+from ..arrays import Array, resampling
 
-# A hand has rested where this share of the light lies within this radius, and no other place has this share
-# of that.
-_RESTING_SHARE, _RESTING_RADIUS, _FAINT_TAIL = 0.3, 2, 0.42
+# The mean squared difference between two pixels of a photograph grows with this power of their distance.
+_GROWTH = 0.5
 _PIXEL_SIGMA = 0.7
 # Less than this share of the peak does not count as lit.
 _DARK = 0.03
@@ -57,15 +56,16 @@ def gaussian_response(sigma: float, frequency: Array) -> Array:
 
 
 def anchored(kernel: Array) -> Array:
-    """Centred where the hand rested, if it did. There the picture is seen to lie, so it does not shift."""
+    """Centred where the blurred picture is seen to lie, as where the hand rested. So nothing shifts.
+
+    That is the place from which the light's moves make the least difference to a usual picture.
+    """
     kernel = centred(kernel)
-    side = 2 * _RESTING_RADIUS + 1
-    near = box_mean(np.pad(kernel, side), _RESTING_RADIUS)[side:-side, side:-side] * side**2
-    away = np.hypot(*(np.indices(near.shape) - np.reshape(divmod(near.argmax(), len(near)), (2, 1, 1))))
-    if near.max() < _RESTING_SHARE or not 0 < near[away > side].max(initial=0) < _FAINT_TAIL * near.max():
-        return kernel
-    row, column = np.unravel_index((near * softened(kernel, 1)[5:-5, 5:-5]).argmax(), near.shape)
-    return centred(kernel, (int(row), int(column)))
+    shape = (2 * len(kernel),) * 2
+    moves = np.fft.fftfreq(shape[0], 1 / shape[0])
+    differences = (moves[:, None] ** 2 + moves**2 + _PIXEL_SIGMA**2) ** (_GROWTH / 2)
+    errors = np.fft.irfft2(np.fft.rfft2(kernel, shape) * np.fft.rfft2(differences), shape)
+    return centred(kernel, divmod(int(errors[: len(kernel), : len(kernel)].argmin()), len(kernel)))
 
 
 def centred(kernel: Array, middle: tuple[int, int] | None = None) -> Array:

@@ -65,5 +65,7 @@ class Shake(Blur):
 
     @property
     def _points(self) -> Array:
-        offsets = np.arange(len(self.trail)) - len(self.trail) // 2
-        return offsets - 1j * offsets[:, None]
+        """From the centre of light, which need not be the trail's middle."""
+        offsets = np.arange(len(self.trail))
+        points = offsets - 1j * offsets[:, None]
+        return np.asarray(points - (self.trail * points).sum() / self.trail.sum())
