@@ -1,5 +1,6 @@
 """Rank hypotheses by what their trials foretell. This names no shape."""
 
+import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -9,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..hypothesis import Hypothesis
+from ..psf.base import Blur
+from ..psf.kernels import correlation
 from .proposal import FEW_ZEROS, Proposal, completed, evidence_of_tone, evidence_of_zeros, other_tones
 from .pyramid import Pyramid
 from .trial import Forecast, Trial
@@ -25,15 +28,21 @@ _FREE = 0.85
 _BY_CHANCE = 0.5
 # A tone that starts these dB behind is not tried.
 _HOPELESS = 1.0
+# The lamps' trails attest a kernel that is this like them.
+_LIKE_THE_TRAILS = 0.75
 
 
 class Entry(NamedTuple):
     proposal: Proposal
     hypothesis: Hypothesis
     forecast: Forecast
+    is_attested: bool  # by the trails of lamps
 
     @property
     def helps(self) -> bool:
+        if self.is_attested:
+            # Clipped lamps fill in the zeros and mislead the score, but their trails leave no doubt.
+            return self.forecast.gain > 0
         is_worthwhile = self.merit > _WORTHWHILE[self.proposal.blur.has_zeros]
         least, field = self.forecast.least_gain, self.proposal.field
         if field and field.form in ("band", "slope") and not self.proposal.is_on_paper:
@@ -79,6 +88,7 @@ class Ranking:
         self.pyramid, self.trial, self.pool = pyramid, trial, pool
         self.entries: list[Entry] = []  # the best first
         self.given_up: list[Entry] = []
+        self._trail: Blur | None = None
 
     @property
     def best(self) -> Entry:
@@ -86,15 +96,20 @@ class Ranking:
 
     def add(self, proposals: Iterable[Proposal]) -> list[Entry]:
         """Try these. Returns their entries, the best first."""
-        hypotheses = [(proposal, completed(self.pyramid, proposal)) for proposal in proposals]
-        added = [Entry(*pair, self.trial.forecast(pair[1], self.pool)) for pair in hypotheses]
+        added = [self._tried(proposal) for proposal in proposals]
         self.entries = _ranked(self.entries + added)
         return _ranked(added)
 
+    def attest(self, trail: Blur) -> None:
+        """Lamps have drawn this, so it speaks for all that is like it, now and later."""
+        self._trail = trail
+        self.entries = _ranked(
+            [one._replace(is_attested=self._is_attested(one.proposal)) for one in self.entries]
+        )
+
     def try_variant(self, entry: Entry, proposal: Proposal, lead: float = 0.0) -> Entry:
         """Returns the better of the two, where the variant has this `lead` in dB. The other is given up."""
-        hypothesis, to_beat = completed(self.pyramid, proposal), entry.forecast.first_gain - lead
-        variant = Entry(proposal, hypothesis, self.trial.forecast(hypothesis, self.pool, to_beat))
+        variant = self._tried(proposal, to_beat := entry.forecast.first_gain - lead)
         is_ahead = variant.forecast.first_gain > to_beat
         if not is_ahead or (variant.helps, variant.merit + lead) <= (entry.helps, entry.merit):
             self.given_up.append(variant)
@@ -133,6 +148,16 @@ class Ranking:
         for proposal in sorted(other_tones(self.pyramid, entry.proposal), key=evidence, reverse=True)[:2]:
             if (lead := evidence(proposal) - evidence(entry.proposal)) > -_HOPELESS:
                 entry = self.try_variant(entry, proposal, lead)
+
+    def _tried(self, proposal: Proposal, to_beat: float = -math.inf) -> Entry:
+        hypothesis = completed(self.pyramid, proposal)
+        forecast = self.trial.forecast(hypothesis, self.pool, to_beat)
+        return Entry(proposal, hypothesis, forecast, self._is_attested(proposal))
+
+    def _is_attested(self, proposal: Proposal) -> bool:
+        if not self._trail or proposal.field or proposal.blur.is_round or not proposal.blur.has_zeros:
+            return False
+        return correlation(proposal.blur.kernel, self._trail.kernel)[0] > _LIKE_THE_TRAILS
 
 
 def _kind(entry: Entry) -> tuple[str, bool]:

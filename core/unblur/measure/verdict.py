@@ -12,6 +12,7 @@ from ..pixels.tone import to_lightness
 from ..psf.kernels import correlation
 from ..spectrum import mean_power, transform
 from .fringes import read_fringes
+from .pan import is_a_pan
 from .proposal import FEW_ZEROS, completed
 from .proposers.gaussian import BELL_LIKE, bell_like, propose_gaussian
 from .pyramid import Pyramid
@@ -47,8 +48,6 @@ _EVEN = 0.65
 _ONE_DISC = 0.4
 # Nor can it tell a gutter from a blur that is meant to be there.
 _ON_A_PAGE = 4.0
-# Across a streak, and on the subject of a pan, the blur is less than this share of that along it.
-_SPARED = 0.15
 # A wrong free kernel overshoots. So where its nearly sure gain is low, it gets down to this share of its
 # correction, which keeps most of a gain and avoids most of a loss.
 _HEDGE, _SAFE_GAIN = 0.6, (-0.3, 1.3)
@@ -80,7 +79,7 @@ def verdict(ranking: Ranking, plain: Estimate, hints: Hints) -> Estimate:
     best, pyramid = _plainest(ranking), ranking.pyramid
     # A little sharpening is no answer to a shake, nor is a kernel whose work or zeros can hardly be seen.
     is_faint = best.proposal.blur.is_round or best.forecast.change < VISIBLE_CHANGE
-    is_faint |= not best.proposal.field and best.hypothesis.explained < _FAINT_ZEROS
+    is_faint |= not (best.proposal.field or best.is_attested) and best.hypothesis.explained < _FAINT_ZEROS
     is_token = is_faint and pyramid.moved > _MOVED and best.merit < _TOKEN
     is_unwanted = is_token or _may_be_sharp(best) or _is_meant(best, pyramid, hints)
     if (is_unwanted or not best.helps) and hints.shape == "auto":
@@ -191,19 +190,12 @@ def _may_be_sharp(entry: Entry) -> bool:
 
 def _is_meant(entry: Entry, pyramid: Pyramid, hints: Hints) -> bool:
     """Whether this is the blur behind a sharp subject: a part reads as sharp, and a place gains nothing."""
-    if hints.field != "local" and _is_a_pan(entry):
+    if hints.field == "local" or entry.proposal.field:
+        return False
+    if is_a_pan(entry.proposal.blur, pyramid.levels[: pyramid.oversampling][-1]):
         return True
     is_behind = pyramid.is_partly_sharp and entry.proposal.level.binning > 1
-    is_even = not entry.proposal.field and not entry.proposal.blur.is_free and hints.field != "local"
-    return is_behind and is_even and entry.forecast.worst_gain < _NOTHING
-
-
-def _is_a_pan(entry: Entry) -> bool:
-    """Whether this is a straight streak that spares a subject, however small."""
-    blur, level = entry.proposal.blur, entry.proposal.level
-    widths = np.exp(level.patches.log_sigma + np.abs(level.patches.stretch))[: level.clear]
-    is_straight = blur.widest * _SPARED > blur.narrowest
-    return is_straight and int(np.sum(widths < _SPARED * np.median(widths))) > 1
+    return is_behind and not entry.proposal.blur.is_free and entry.forecast.worst_gain < _NOTHING
 
 
 def _with(found: Estimate, hypothesis: Hypothesis) -> Estimate:

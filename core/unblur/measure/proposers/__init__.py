@@ -56,7 +56,10 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
     is_still = hints.shape == "auto" and pyramid.moved < _WORTH_A_TRY
     is_explained = is_still and ranking.best.forecast.gain > _POOR
     if hints.shape in ("auto", "shake") and not (pyramid.screen or is_explained):
-        ranking.add(propose_trails(pyramid))
+        for trails in ranking.add(propose_trails(pyramid)):
+            # In a sharp picture they are more likely things of one shape.
+            if pyramid.moved > 1 / 2:
+                ranking.attest(trails.proposal.blur)
     is_sought = hints.shape == "shake" or (hints.shape == "auto" and _is_worth_a_search(ranking, hints))
     if is_sought:
         yield from _search(ranking, hints)
@@ -162,13 +165,15 @@ def _gain_to_beat(ranking: Ranking) -> float:
 
 def _is_doubtful(ranking: Ranking) -> bool:
     """Whether the leading disc helps, but does not quite fit."""
-    _, hypothesis, forecast = ranking.best
+    hypothesis, forecast = ranking.best.hypothesis, ranking.best.forecast
     fits = forecast.gain > _DOUBTFUL and hypothesis.explained > 0
     return forecast.gain > _SOME and not fits and not hypothesis.grain.is_page
 
 
 def _may_have_rolled(ranking: Ranking) -> bool:
-    """Even under a roll, one kernel gains a little."""
+    """Even under a roll, one kernel gains a little. But the lamps would not all draw it."""
+    if ranking.best.is_attested and ranking.best.helps:
+        return False
     best = ranking.best.forecast
     enough = _SOME if ranking.pyramid.moved > 1 / 2 else max(_POOR, best.gain)
     has_moved = any(one.proposal.blur.is_free and one.forecast.gain >= enough for one in ranking.entries)

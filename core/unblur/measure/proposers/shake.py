@@ -60,7 +60,7 @@ def search(ranking: Ranking, promise: float) -> Iterator[None]:
     refits = [traced, refined, partial(refined, paper=DENSE_PAPER * is_page)]
     path, *free = ranking.pool.map(lambda refit: refit(pyramid, start), refits)
     start, *free = (replace(one, lead=lead - _doubt(one, path)) for one in (start, *free))
-    ranking.give_up(entry for entry in _free(ranking) if entry is not leader)
+    ranking.give_up(entry for entry in _free(ranking) if entry is not leader and not entry.is_attested)
     # A lead does not change the trial, so the leader keeps its forecast.
     ranking.swap(leader, leader._replace(proposal=start))
     ranking.add([path, *free])
