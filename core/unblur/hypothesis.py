@@ -11,8 +11,8 @@ from .psf.base import Blur
 from .psf.field import Field
 
 # The relative error to expect in the response of a blur that the user gives or a feature shows,
-# and in that of a field.
-GIVEN_ERROR, FIELD_ERROR = 0.06, 0.1
+# in that of a field, and in that of a kernel which fits only roughly, as where it varies over the picture.
+GIVEN_ERROR, FIELD_ERROR, ROUGH_ERROR = 0.06, 0.1, 0.17
 # A disc that explains this share of the zeros is no guess.
 SURE_DISC = 0.12
 _PLAIN_TONE, _NO_TURN = Tone(), Turn()

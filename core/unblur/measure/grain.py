@@ -42,7 +42,8 @@ def read_grain(picture: Picture, values: Array, first: Survey, last: Survey, ton
         np.ptp(picture.curve.to_values(tone.black + (tone.white - tone.black) * either_side))
     )
     colourful = _share_of_colour(detailed) > _COLOURFUL[picture.colours > 3]
-    on_paper = is_page(last.light)
+    # A reduced picture has few patches, and in those a pale sky may pass for paper.
+    on_paper = is_page(last.light) and (last is first or is_page(first.light))
     sigmas = max(last.reading.sigma, 1), float(np.clip(2 * last.reading.sigma, *_PAPER_SIGMAS))
     fine, coarse = paper_grain(last.light, sigmas) if on_paper else (0, 0)
     boosted = max(last.reading.boosted, 255 * _OF_PAPER * fine) * last.binning

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..hypothesis import FIELD_ERROR, Hypothesis
+from ..hypothesis import FIELD_ERROR, ROUGH_ERROR, Hypothesis
 from ..pixels.tone import EDITED, LIGHT, NEGATIVE, TONES, Tone
 from ..psf.base import Blur
 from ..psf.field import Field
@@ -24,8 +24,6 @@ _HANDICAPS, _FOR_ZEROS, _FOR_THE_READING = (1.0, 0.25, 0, 0.5, 0, 1.0), 12, 0.4
 FEW_ZEROS = 0.05
 # The model error of a kernel that explains so much of the zeros, by whether it is free.
 _EXPLAINED, _ERRORS = (FEW_ZEROS, 0.5, 0.7), {False: (0.09, 0.04, 0.04), True: (0.12, 0.08, 0.06)}
-# That of a kernel which fits only roughly, as where it varies over the picture.
-ROUGH_ERROR = 0.17
 _RARE = 0.02
 # A kernel that varies is held against the zeros in so many windows with this side.
 _LOCAL_WINDOWS, _LOCAL_SIDE = 3, 384

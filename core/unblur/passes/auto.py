@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array, Turn, blown, clipped, halved, raised, singles
 from ..fourier import tapered
 from ..grain import Grain
-from ..hypothesis import Hypothesis
+from ..hypothesis import ROUGH_ERROR, Hypothesis
 from ..networks.fusion import MARGIN, STEPS, Fusion
 from ..networks.score import BLOCK
 from ..pixels.tone import Tone, from_lightness
@@ -38,7 +38,7 @@ _EDGE_RADIUS, _WIDEST_EDGE = 2.6, 5  # in σ, and in cells
 # The fusion sees this far round a pixel, with the means in its evidence.
 _SEEN = 2 * (MARGIN + RIM)
 _NOTCHED = 16
-_LEAST_NOISE = 0.0006
+_LEAST_NOISE, _DARKEST = 0.0006, 0.005
 _LONG_KERNEL = 8.0  # σ
 
 
@@ -231,6 +231,10 @@ class AutoPasses:
         """To each channel's share of grey in `out`. Held in bounds, the sum leaves no fringe."""
         added = np.einsum("pkrc,prc->krc", colour.changes[self._cells], weights)
         need = colour.need[self._cells]
+        if self.hypothesis.model_error >= ROUGH_ERROR:
+            # An error in colour shows the more, the darker its place has become. It would leave beads.
+            grey = np.abs(_grey(colour.cells[self._cells])) + _DARKEST
+            added *= (1 + to_grey.sum(0) / 4 / grey).clip(0, 1)
         if not self._is_bounded:
             for plane, change in zip(out, added, strict=True):
                 plane += smoothly_doubled(change * need)
