@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import unblur
-from tests.pictures.scanner import convolve, disc, gain, gaussian, psnr, scan, scene, to_levels
+from tests.pictures.scanner import convolve, disc, gain, gaussian, psnr, scan, scene, shift_onto, to_levels
 from unblur.arrays import Box
+from unblur.hypothesis import ROUGH_ERROR
+from unblur.measure.pan import is_a_pan
 from unblur.measure.point import kernel_of_lamp
 from unblur.measure.pyramid import read_pyramid
 from unblur.options import Settings
@@ -16,7 +18,9 @@ from unblur.pixels.picture import Picture
 from unblur.planning.plan import make_plan
 from unblur.psf.kernels import centred, correlation
 from unblur.psf.shake import Shake
+from unblur_lab.camera import at_night
 from unblur_lab.optics import combined, resting_shake, shake, streak
+from unblur_lab.scenes import clouds
 from unblur_lab.specimens import night_street, typed_page
 
 KERNEL = shake(np.random.default_rng(5), 23)
@@ -41,6 +45,18 @@ def test_lamps_trails_shrink_with_no_dark_ring():
         (scanned.mean(2) - truth)[trails]
     )
     assert np.mean(restored.mean(2)[trails] < truth[trails] - 25) < 0.05
+
+
+def test_trails_attest_a_kernel_that_the_zeros_and_the_score_would_not():
+    random = np.random.default_rng(0)
+    light = at_night(random, scene("outdoors", 0, 448))
+    light += sum(at_night(random, 0 * light) for _ in range(2)) / 4
+    scanned = scan(light, kernel := shake(random, 25), noise=4, jpeg=80)
+    found = unblur.estimate(scanned)
+    assert not found.refusal and correlation(found.kernel, kernel)[0] > 0.8
+    restored, inner = unblur.restore(scanned), np.s_[20:-20, 20:-20]
+    restored = np.roll(restored, shift_onto(restored, to_levels(light).clip(0, 255)), (0, 1))
+    assert gain(restored[inner], scanned[inner], light[inner]) > 1
 
 
 def test_a_burnt_out_lamp_serves_as_the_kernel_or_says_why_not():
@@ -79,6 +95,16 @@ def test_a_deliberate_pan_is_left_alone(copies, length):
     assert psnr(unblur.restore(scanned), scanned) > 40
 
 
+@pytest.mark.parametrize("angle", [0, 35, 90])
+@pytest.mark.parametrize("radius", [0, 55], ids=["no subject", "a subject smaller than a patch"])
+def test_a_pan_is_told_from_a_streak_over_all(angle, radius):
+    light = scene("photograph", 6, 384)
+    subject = np.hypot(*np.indices(light.shape[:2]) - 192)[..., None] < radius
+    scanned = scan(np.where(subject, light[::-1], convolve(light, kernel := streak(21, angle))), 0.6)
+    level = read_pyramid(Picture.of(scanned, SRGB)).levels[0]
+    assert is_a_pan(Shake(kernel), level) == bool(radius)
+
+
 def test_sharp_surroundings_do_not_echo_into_a_round_selection():
     distance, thing = np.hypot(*np.mgrid[-200:200, -200:200]), scene("photograph", 5, 400).mean(2)
     ground, cover, box = typed_page(400, 400, 20)[0], distance < 150, Box(50, 50, 300, 300)
@@ -110,6 +136,16 @@ def test_a_wide_defocus_that_varies_with_depth_gains_no_beads():
         restored - scanned
     )
     assert gain(restored, scanned, light) > 1
+
+
+def test_shadows_gain_no_colour_under_a_disc_that_fits_only_roughly():
+    lit = np.kron(clouds(np.random.default_rng(1), 200, 1.2) > -0.2, np.ones((3, 3)))[..., None]
+    light = convolve(np.where(lit, (0.75, 0.55, 0.4), (0.02, 0.025, 0.035)), disc(11))
+    scanned = scan(light**1.4, 0.4, jpeg=90)
+    found = replace(unblur.estimate(scanned, shape="disc"), model_error=ROUGH_ERROR)
+    restored = make_plan(found, Settings()).run(Picture.of(scanned, SRGB))
+    before, after = (np.percentile(one[..., 2] / 1 - one[..., 0], 99.9) for one in (scanned, restored))
+    assert after < 1.4 * before
 
 
 def test_edges_that_all_run_one_way_are_no_evidence_of_a_kernel():

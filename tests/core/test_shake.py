@@ -5,12 +5,14 @@ from functools import cache
 import numpy as np
 import pytest
 import zxingcpp
+from hypothesis import given
+from hypothesis import strategies as st
 
 import unblur
-from tests.pictures.scanner import convolve, gain, gaussian, psnr, scan, scene, to_levels
-from unblur.psf.kernels import centred
+from tests.pictures.scanner import convolve, gain, gaussian, psnr, scan, scene, shift_onto, to_levels
+from unblur.psf.kernels import anchored, centred
 from unblur.psf.shake import Shake
-from unblur_lab.optics import combined, shake, streak
+from unblur_lab.optics import combined, resting_shake, shake, streak
 from unblur_lab.scenes import clouds
 from unblur_lab.specimens import typed_page
 
@@ -59,7 +61,18 @@ def test_a_shake_is_found_named_and_undone_in_place(kind):
 def test_a_long_shake_on_top_of_a_soft_lens():
     light = np.kron(scene("photograph", 5, 400).mean(2), np.ones((3, 3)))
     scanned = scan(light, combined(shake(np.random.default_rng(5), 80), gaussian(1.2)))
-    assert best_gain(unblur.restore(scanned), scanned, light) > 4
+    restored, inner = unblur.restore(scanned), np.s_[40:-40, 40:-40]
+    assert np.hypot(*shift_onto(restored, scanned)) < np.hypot(*shift_onto(light, scanned)) / 2
+    light = np.roll(light, shift_onto(light, restored), (0, 1))
+    assert gain(restored[inner], scanned[inner], light[inner]) > 4
+
+
+@given(st.integers(0, 10_000), st.floats(8, 100), st.sampled_from([shake, resting_shake]))
+def test_where_a_kernel_is_anchored_changes_neither_its_weights_nor_its_size(seed, across, path):
+    kernel = centred(path(np.random.default_rng(seed), across))
+    moved = anchored(kernel)
+    assert moved[moved != 0] == pytest.approx(kernel[kernel != 0])
+    assert Shake(moved).size == pytest.approx(Shake(kernel).size)
 
 
 def test_a_long_streak_is_undone_across_the_tiles():

@@ -27,6 +27,13 @@ def true_size(sigma: float) -> float:
     return SIZE_PER_SIGMA * float(np.hypot(sigma, PIXEL_SIGMA))
 
 
+def shift_onto(picture: Array, other: Array) -> Array:
+    """The whole pixels, down and across, by which `picture` must move to lie best on `other`."""
+    first, second = (np.atleast_3d(one).mean(2) - one.mean() for one in (picture, other))
+    match = np.fft.fftshift(np.fft.irfft2(np.fft.rfft2(second) * np.fft.rfft2(first).conj(), first.shape))
+    return np.subtract(np.unravel_index(match.argmax(), match.shape), np.array(match.shape) // 2)
+
+
 def psnr(one: Array, other: Array) -> float:
     return float(10 * np.log10(255**2 / max(np.mean((one.astype(float) - other) ** 2), 1e-6)))
 

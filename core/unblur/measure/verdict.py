@@ -81,9 +81,11 @@ def verdict(ranking: Ranking, plain: Estimate, hints: Hints) -> Estimate:
     is_faint = best.proposal.blur.is_round or best.forecast.change < VISIBLE_CHANGE
     is_faint |= not (best.proposal.field or best.is_attested) and best.hypothesis.explained < _FAINT_ZEROS
     is_token = is_faint and pyramid.moved > _MOVED and best.merit < _TOKEN
-    is_unwanted = is_token or _may_be_sharp(best) or _is_meant(best, pyramid, hints)
+    may_be_meant = hints.field != "local" and not best.proposal.field
+    is_pan = may_be_meant and is_a_pan(best.proposal.blur, pyramid.levels[: pyramid.oversampling][-1])
+    is_unwanted = is_token or is_pan or _may_be_sharp(best) or (may_be_meant and _is_behind(best, pyramid))
     if (is_unwanted or not best.helps) and hints.shape == "auto":
-        refusal = _refusal(ranking)
+        refusal = Refusal.UNEVEN if is_pan and best.helps else _refusal(ranking)
         if refusal is Refusal.SHARP:
             finest = completed(pyramid, propose_gaussian(pyramid, level := pyramid.distinct_levels[0]))
             return replace(_with(plain, finest), confidence=level.reading.confidence, refusal=refusal)
@@ -149,7 +151,9 @@ def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -
 def _hedge(entry: Entry) -> float:
     proposal, least = entry.proposal, entry.forecast.least_gain
     if proposal.blur.is_free:
-        safe = least + min(proposal.lead, 0) + _AGAINST * min(entry.hypothesis.explained, 0)
+        # Even a true roll explains hardly any zeros.
+        against = 0 if proposal.field else _AGAINST * min(entry.hypothesis.explained, 0)
+        safe = least + min(proposal.lead, 0) + against
         return float(np.interp(safe, _SAFE_GAIN, (_HEDGE, 1)))
     if proposal.blur.has_zeros or proposal.field:
         return 1.0
@@ -188,12 +192,8 @@ def _may_be_sharp(entry: Entry) -> bool:
     return is_slight and level.reading.optics["sharp"] > _MAYBE_SHARP
 
 
-def _is_meant(entry: Entry, pyramid: Pyramid, hints: Hints) -> bool:
+def _is_behind(entry: Entry, pyramid: Pyramid) -> bool:
     """Whether this is the blur behind a sharp subject: a part reads as sharp, and a place gains nothing."""
-    if hints.field == "local" or entry.proposal.field:
-        return False
-    if is_a_pan(entry.proposal.blur, pyramid.levels[: pyramid.oversampling][-1]):
-        return True
     is_behind = pyramid.is_partly_sharp and entry.proposal.level.binning > 1
     return is_behind and not entry.proposal.blur.is_free and entry.forecast.worst_gain < _NOTHING
 

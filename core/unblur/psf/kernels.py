@@ -4,8 +4,13 @@ import math
 
 import numpy as np
 
-from ..arrays import Array, resampling
+from ..arrays import Array, box_mean, resampling
 
+# A hand has rested where this share of the light lies within this radius, and no other place has this share
+# of that.
+_RESTING_SHARE, _RESTING_RADIUS, _FAINT_TAIL = 0.3, 2, 0.42
+# Under a kernel with this reach, the picture may lie visibly far from the centre of light.
+_LONG_REACH = 30
 # The mean squared difference between two pixels of a photograph grows with this power of their distance.
 _GROWTH = 0.5
 _PIXEL_SIGMA = 0.7
@@ -55,17 +60,30 @@ def gaussian_response(sigma: float, frequency: Array) -> Array:
     return np.cos(2 * np.pi * np.asarray(frequency)[..., None] * offsets) @ weights / weights.sum()
 
 
-def anchored(kernel: Array) -> Array:
-    """Centred where the blurred picture is seen to lie, as where the hand rested. So nothing shifts.
-
-    That is the place from which the light's moves make the least difference to a usual picture.
-    """
+def anchored(kernel: Array, scale: int = 1) -> Array:
+    """Centred where the picture is seen to lie, so that it does not shift. `scale` is a pixel's size."""
     kernel = centred(kernel)
+    is_long = len(kernel) // 2 * scale >= _LONG_REACH
+    return centred(kernel, _resting_place(kernel) or (_least_moved_place(kernel) if is_long else None))
+
+
+def _resting_place(kernel: Array) -> tuple[int, int] | None:
+    side = 2 * _RESTING_RADIUS + 1
+    near = box_mean(np.pad(kernel, side), _RESTING_RADIUS)[side:-side, side:-side] * side**2
+    away = np.hypot(*(np.indices(near.shape) - np.reshape(divmod(near.argmax(), len(near)), (2, 1, 1))))
+    if near.max() < _RESTING_SHARE or not 0 < near[away > side].max(initial=0) < _FAINT_TAIL * near.max():
+        return None
+    row, column = np.unravel_index((near * softened(kernel, 1)[5:-5, 5:-5]).argmax(), near.shape)
+    return int(row), int(column)
+
+
+def _least_moved_place(kernel: Array) -> tuple[int, int]:
+    """That from which the light's moves make the least difference to a usual picture."""
     shape = (2 * len(kernel),) * 2
     moves = np.fft.fftfreq(shape[0], 1 / shape[0])
     differences = (moves[:, None] ** 2 + moves**2 + _PIXEL_SIGMA**2) ** (_GROWTH / 2)
     errors = np.fft.irfft2(np.fft.rfft2(kernel, shape) * np.fft.rfft2(differences), shape)
-    return centred(kernel, divmod(int(errors[: len(kernel), : len(kernel)].argmin()), len(kernel)))
+    return divmod(int(errors[: len(kernel), : len(kernel)].argmin()), len(kernel))
 
 
 def centred(kernel: Array, middle: tuple[int, int] | None = None) -> Array:

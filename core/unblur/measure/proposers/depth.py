@@ -27,9 +27,9 @@ from ..pyramid import Pyramid
 _SHARP, _RUNGS = 2.7, 10
 _TILE, _MARGIN = 352, 36
 # The map has one value for so many blocks each way, and is smoothed over this radius.
-_BLOCKS, _AROUND = 4, 1
+_BLOCKS, _AROUND = 2, 2
 # A rung counts e times more for each of these many dB.
-_TEMPERATURE = 0.04
+_TEMPERATURE = 0.02
 # The user has asked for it.
 _LEAD = 2.0
 

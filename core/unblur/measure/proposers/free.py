@@ -59,7 +59,7 @@ def sought(pyramid: Pyramid, start: Start, tone: Tone, attempt: int) -> Proposal
     while binning > _finest_scale(pyramid, len(kernel) // 2 * binning):
         binning //= 2
         kernel = polished(window(_SMALLEST_SIDE, binning), _doubled(kernel), 2)
-    return Proposal(Shake(anchored(kernel)).scaled(binning), level, tone, scale=binning)
+    return Proposal(Shake(anchored(kernel, binning)).scaled(binning), level, tone, scale=binning)
 
 
 def swept(pyramid: Pyramid, tone: Tone) -> Proposal:
@@ -97,7 +97,7 @@ def refined(
     # A quick fit is fitted again, and smoothing would add up.
     if not is_quick and (thickness := Shake(kernel).thickness) > _THICK[0]:
         kernel = softened(kernel, float(np.interp(thickness, _THICK, (0, _SMOOTHING))))
-    return replace(proposal, blur=Shake(anchored(kernel)).scaled(scale), scale=scale)
+    return replace(proposal, blur=Shake(anchored(kernel, scale)).scaled(scale), scale=scale)
 
 
 def at_half_size(proposal: Proposal) -> Proposal | None:

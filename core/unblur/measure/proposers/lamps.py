@@ -50,8 +50,8 @@ def _agreed(pyramid: Pyramid, points: list[tuple[int, int]], scale: int) -> list
     kernel = np.zeros((6 * _REACH + 1,) * 2)
     for trail, shift in alike:
         kernel += np.roll(np.pad(trail, 3 * _REACH - len(trail) // 2), shift, (0, 1)) / len(alike)
-    blur = Shake(anchored(_thinned(centred(kernel * (kernel > _FAINT * kernel.max()))))).scaled(scale)
-    return [Proposal(blur, level, tone, scale=scale)]
+    kernel = _thinned(centred(kernel * (kernel > _FAINT * kernel.max())))
+    return [Proposal(Shake(anchored(kernel, scale)).scaled(scale), level, tone, scale=scale)]
 
 
 def _thinned(trail: Array) -> Array:
