@@ -1,4 +1,4 @@
-"""Tell a pan from a shake. The camera followed a subject, which keeps detail that the streak would wipe out."""
+"""Tell a pan from a shake: the subject that the camera followed keeps detail that the streak wipes out."""
 
 import math
 
