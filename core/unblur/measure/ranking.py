@@ -42,7 +42,7 @@ class Entry(NamedTuple):
     def helps(self) -> bool:
         if self.is_attested:
             # Clipped lamps fill in the zeros and mislead the score, but their trails leave no doubt.
-            return self.forecast.gain > 0
+            return self.forecast.gain > _WORTHWHILE[True]
         is_worthwhile = self.merit > _WORTHWHILE[self.proposal.blur.has_zeros]
         least, field = self.forecast.least_gain, self.proposal.field
         if field and field.form in ("band", "slope") and not self.proposal.is_on_paper:

@@ -151,9 +151,7 @@ def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -
 def _hedge(entry: Entry) -> float:
     proposal, least = entry.proposal, entry.forecast.least_gain
     if proposal.blur.is_free:
-        # Even a true roll explains hardly any zeros.
-        against = 0 if proposal.field else _AGAINST * min(entry.hypothesis.explained, 0)
-        safe = least + min(proposal.lead, 0) + against
+        safe = least + min(proposal.lead, 0) + _AGAINST * min(entry.hypothesis.explained, 0)
         return float(np.interp(safe, _SAFE_GAIN, (_HEDGE, 1)))
     if proposal.blur.has_zeros or proposal.field:
         return 1.0

@@ -172,9 +172,9 @@ def _is_doubtful(ranking: Ranking) -> bool:
 
 def _may_have_rolled(ranking: Ranking) -> bool:
     """Even under a roll, one kernel gains a little. But the lamps would not all draw it."""
-    if ranking.best.is_attested and ranking.best.helps:
-        return False
     best = ranking.best.forecast
+    if ranking.best.is_attested and best.gain > _POOR:
+        return False
     enough = _SOME if ranking.pyramid.moved > 1 / 2 else max(_POOR, best.gain)
     has_moved = any(one.proposal.blur.is_free and one.forecast.gain >= enough for one in ranking.entries)
     return has_moved and (best.gain < _AMPLE or best.worst_gain < _EVEN * best.gain)

@@ -33,7 +33,7 @@ _DOUBT = 3
 # A single kernel is no start: it has shrunk to what all places share, and the path would stay there.
 _SHORTER = 0.7
 # Each fit threads the path anew, which lets it grow.
-_ROUGH_STEPS = (2, 2, math.sqrt(2))
+_ROUGH_STEPS = (2, math.sqrt(2), math.sqrt(2))
 
 
 class RollSearch:
