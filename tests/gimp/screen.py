@@ -14,17 +14,15 @@ class Screen:
         self.display = display
 
     def do(self, *arguments):
-        command = ["xdotool", *map(str, arguments)]
-        return subprocess.run(
-            command,
-            env={"DISPLAY": self.display},
-            capture_output=True,
-            text=True,
-            check=False,
-        ).stdout
+        return self._xdotool(*arguments).stdout
 
     def find(self, title):
-        return self.do("search", "--onlyvisible", "--name", title).split()
+        def whole_search():
+            # xdotool gives up, and finds nothing, if any window closes while it looks.
+            search = self._xdotool("search", "--onlyvisible", "--name", title)
+            return None if "BadWindow" in search.stderr else search
+
+        return wait_for(whole_search, "a search of all windows").stdout.split()
 
     def window(self, title):
         return wait_for(lambda: self.find(title), f"a window named {title}")[-1]
@@ -39,6 +37,12 @@ class Screen:
     def look(self, window):
         x, y, width, height = self.bounds(window)
         return np.array(ImageGrab.grab((x, y, x + width, y + height), xdisplay=self.display))
+
+    def _xdotool(self, *arguments):
+        command = ["xdotool", *map(str, arguments)]
+        return subprocess.run(
+            command, env={"DISPLAY": self.display}, capture_output=True, text=True, check=False
+        )
 
 
 @contextlib.contextmanager
