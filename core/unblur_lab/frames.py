@@ -49,7 +49,7 @@ class Frame:
     kernel: Array
 
 
-class _Exposure(NamedTuple):
+class Exposure(NamedTuple):
     """The light on the sensor, and what it was meant to be."""
 
     situation: str
@@ -77,7 +77,15 @@ def any_frame(random: Random, kind: str, scene: Array, scale: int = 1, is_even: 
     if not is_page and random.random() < 0.2:
         light = at_night(random, light)
     situations = _EVEN if is_even else _OF_PAGES if is_page else _OF_SCENES
-    exposure = situations[random.integers(len(situations))](random, light)
+    return recorded(
+        random, situations[random.integers(len(situations))](random, light), light, scale, is_page
+    )
+
+
+def recorded(
+    random: Random, exposure: Exposure, light: Array, scale: int = 1, is_page: bool = False
+) -> Frame:
+    """Mostly by a camera. `light` is the scene, all in focus."""
     is_meant = exposure.situation in ("subject", "depth", "pan")
     pictures = [_enlarged(part, scale) for part in (exposure.blurred, exposure.meant, light)[: 2 + is_meant]]
     kernel = _enlarged(exposure.kernel[..., None], scale, odd=True)[..., 0]
@@ -113,37 +121,37 @@ def pasted(random: Random, frame: Frame) -> Frame:
     return replace(frame, pixels=pixels, truth=truth, in_focus=in_focus, clean=clean)
 
 
-def _even(random: Random, light: Array) -> _Exposure:
+def _even(random: Random, light: Array) -> Exposure:
     name, kernel = any_optics(random, 5)
     if name == "disc" and random.random() < 0.2:
         kernel = disc(random.uniform(10, 22))
-    return _Exposure(name, convolve(light, kernel), light, kernel)
+    return Exposure(name, convolve(light, kernel), light, kernel)
 
 
-def _in_focus(random: Random, light: Array) -> _Exposure:
+def _in_focus(random: Random, light: Array) -> Exposure:
     """Often through haze, which lowers the contrast and is no blur."""
     haze = (random.uniform(-0.6, 0.7) + 0.15 * clouds(random, len(light), 2.5)).clip(0, 0.85)[..., None]
     light, kernel = light + haze * (np.float32(random.uniform(0.3, 0.7)) - light), _lens(random)
-    return _Exposure("sharp", convolve(light, kernel), light, kernel)
+    return Exposure("sharp", convolve(light, kernel), light, kernel)
 
 
-def _shaken(random: Random, light: Array) -> _Exposure:
+def _shaken(random: Random, light: Array) -> Exposure:
     name, path = ("rest", resting_shake) if random.random() < 0.35 else ("shake", shake)
     kernel = combined(path(random, log_uniform(random, 7, 42)), _lens(random))
-    return _Exposure(name, convolve(light, kernel), light, kernel)
+    return Exposure(name, convolve(light, kernel), light, kernel)
 
 
-def _rolled(random: Random, light: Array) -> _Exposure:
+def shaken_and_rolled(random: Random, light: Array, scale: float = 1) -> Exposure:
     """The camera turns about its axis as it moves."""
     times, side = np.linspace(-0.5, 0.5, 20), len(light)
     shifts = (times + random.normal() * (times**2 - 1 / 12)) * np.exp(2j * np.pi * random.random())
     shifts = (shifts + 1j * shifts[-1] * random.normal() * (times**2 - 1 / 12)) * log_uniform(random, 3, 14)
-    blurred = rolled(light, shifts, times * random.uniform(-30, 30) / side)
-    across = shifts[-1] - shifts[0]
-    return _Exposure("roll", blurred, light, streak(abs(across), -np.degrees(np.angle(across))))
+    blurred = rolled(light, scale * shifts, scale * times * random.uniform(-30, 30) / side)
+    across = scale * (shifts[-1] - shifts[0])
+    return Exposure("roll", blurred, light, streak(abs(across), -np.degrees(np.angle(across))))
 
 
-def _subject(random: Random, light: Array) -> _Exposure:
+def _subject(random: Random, light: Array) -> Exposure:
     """A subject before a background that is out of focus, or streaked as the camera follows the subject."""
     nearness, is_pan = clouds(random, len(light), 3), random.random() < 0.35
     cover = convolve(singles(nearness > np.percentile(nearness, random.uniform(35, 85))), gaussian(0.7))
@@ -155,28 +163,28 @@ def _subject(random: Random, light: Array) -> _Exposure:
     background = convolve(light, behind)
     meant = background + cover[..., None] * (light - background)
     lens = _lens(random) if random.random() < 0.6 else gaussian(random.uniform(0.8, 2))
-    return _Exposure("pan" if is_pan else "subject", convolve(meant, lens), meant, combined(behind, lens))
+    return Exposure("pan" if is_pan else "subject", convolve(meant, lens), meant, combined(behind, lens))
 
 
-def _deep(random: Random, light: Array) -> _Exposure:
+def _deep(random: Random, light: Array) -> Exposure:
     """A scene that passes through the plane of focus, with things at depths of their own."""
     meant, kernel = _by_depth(random, light, 0.5, log_uniform(random, 3, 11))
-    return _Exposure("depth", convolve(meant, _lens(random)), meant, kernel)
+    return Exposure("depth", convolve(meant, _lens(random)), meant, kernel)
 
 
-def _tilted(random: Random, light: Array) -> _Exposure:
+def _tilted(random: Random, light: Array) -> Exposure:
     """A page is meant to be sharp all over."""
     return _deep(random, light)._replace(situation="tilt", meant=light)
 
 
-def _missed(random: Random, light: Array) -> _Exposure:
+def _missed(random: Random, light: Array) -> Exposure:
     """The plane of focus lies before all of a deep scene, or behind it."""
     nearest = log_uniform(random, 2, 8)
     blurred, kernel = _by_depth(random, light, nearest, nearest * random.uniform(1.1, 2))
-    return _Exposure("missed", convolve(blurred, _lens(random)), light, kernel)
+    return Exposure("missed", convolve(blurred, _lens(random)), light, kernel)
 
 
-def _deep_and_shaken(random: Random, light: Array) -> _Exposure:
+def _deep_and_shaken(random: Random, light: Array) -> Exposure:
     return _shaken(random, _by_depth(random, light, 0.5, log_uniform(random, 1.5, 6))[0])
 
 
@@ -189,13 +197,13 @@ def _by_depth(random: Random, light: Array, least: float, most: float) -> tuple[
     return blurred, disc(random.uniform(max(least, 1.5), most), rim)
 
 
-def _gutter(random: Random, light: Array) -> _Exposure:
+def _gutter(random: Random, light: Array) -> Exposure:
     """The page lifts off the glass, and darkens."""
     across = np.linspace(-1, 1, len(light))
     lift = np.exp(-(((across - random.choice([-1, 0, 1])) / random.uniform(0.2, 0.7)) ** 2))
     light = light * singles(1 - random.uniform(0, 0.9) * lift)[:, None]
     sigmas = random.uniform(0.4, 1.2) + random.uniform(0.8, 3) * lift
-    return _Exposure(
+    return Exposure(
         "gutter", unevenly_blurred(light, sigmas), light, gaussian(random.uniform(1, sigmas.max()))
     )
 
@@ -213,12 +221,12 @@ def _enlarged(light: Array, scale: int, odd: bool = False) -> Array:
 
 
 _PAGES = ("print", "handwriting", "engraving", "halftone", "pattern", "two colours", "stained page")
-_Situation = Callable[[Random, Array], _Exposure]
+_Situation = Callable[[Random, Array], Exposure]
 # Each as often as it should be drawn.
 _OF_PAGES: tuple[_Situation, ...] = (*[_even] * 3, *[_shaken, _gutter] * 2, _in_focus, _tilted)
 _OF_SCENES: tuple[_Situation, ...] = (
     *[_even, _shaken] * 4,
     *[_subject, _deep, _in_focus] * 2,
-    *(_rolled, _missed, _deep_and_shaken),
+    *(shaken_and_rolled, _missed, _deep_and_shaken),
 )
 _EVEN: tuple[_Situation, ...] = (*[_even, _shaken] * 6, _missed, _deep_and_shaken)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from unblur.arrays import Array
 from unblur.measure.free_kernel import polished, sought_kernel
-from unblur.measure.proposal import Proposal
+from unblur.measure.proposal import Proposal, furthest_tone, likeliest_tone, other_tones
 from unblur.measure.proposers import shake
 from unblur.measure.proposers.disc import propose_disc
-from unblur.measure.proposers.free import refined, sought, traced
+from unblur.measure.proposers.free import at_half_size, refined, sought, swept, traced
 from unblur.measure.proposers.gaussian import propose_gaussian
 from unblur.measure.proposers.motion import propose_motion
 from unblur.measure.pyramid import Pyramid
@@ -56,6 +56,27 @@ def searched_in_full(random: Random, pyramid: Pyramid, tone: Tone) -> Proposal:
     """One of the real search's starts, and often its last fit."""
     found = sought(pyramid, shake.PAIRS[random.integers(2)][random.integers(2)], tone, 0)
     return refined(pyramid, found) if random.random() < 0.3 else found
+
+
+def of_a_whole_search(random: Random, pyramid: Pyramid, true: Array | None) -> list[Proposal]:
+    """The rivals that the real search sets against one another. `true` is the shake, if there is one."""
+    tone = likeliest_tone(pyramid, is_a_shake=True)
+    bell = replace(propose_gaussian(pyramid, pyramid.likeliest_level), tone=tone)
+    if random.random() < 0.6:
+        tone = furthest_tone(tone, is_steeper=random.random() < 0.7)
+    found = [sought(pyramid, shake.PAIRS[random.integers(2)][random.integers(2)], tone, random.integers(3))]
+    if random.random() < 0.5:
+        found.append(swept(pyramid, bell.tone))
+    if true is not None:
+        kernel = centred(true * (true > 0.004 * true.max()))
+        start = replace(bell, blur=Shake(anchored(kernel)), tone=tone if random.random() < 0.6 else bell.tone)
+        found += [traced(pyramid, start, 1), refined(pyramid, start, is_quick=True)]
+    elif random.random() < 0.4:
+        found.append(traced(pyramid, found[0], 1))
+    one, other, third = (found[number] for number in random.integers(len(found), size=3))
+    tones = other_tones(pyramid, third)
+    variants = [at_half_size(one), replace(other, is_rough=True), tones[random.integers(len(tones))], bell]
+    return found + [variant for variant in variants if variant and random.random() < 0.6]
 
 
 def nearly_true(random: Random, true: Array, pyramid: Pyramid, start: Proposal) -> Proposal:

@@ -12,6 +12,7 @@ import numpy as np
 
 from unblur.arrays import Array, Box, singles
 from unblur.fourier import quick_length
+from unblur.hypothesis import Hypothesis
 from unblur.measure.proposal import Proposal, completed, likeliest_tone
 from unblur.measure.proposers.disc import propose_disc
 from unblur.measure.proposers.free import traced
@@ -29,60 +30,86 @@ from unblur.psf.disc import Disc
 
 from .answers import aligned
 from .frames import MOVED, Frame, any_frame, pasted
-from .proposals import nearly_true, searched, searched_in_full, unguarded
+from .proposals import nearly_true, of_a_whole_search, searched, searched_in_full, unguarded
 from .recording import to_levels
 from .scenes import Random, log_uniform
-from .stock import on_all_cores, stock_subject
+from .stock import any_part, is_held_out, on_all_cores, stock_subject
+from .wide_frames import wide_frame
 
 _UNEVEN = ("depth", "subject", "gutter", "tilt")
 _DEFOCUSED = ("depth", "missed", "subject")
 # How often discs are tried as the rungs of a depth map.
 _ON_A_LADDER = {"depth": 1, "tilt": 0.5, "subject": 0.5, "missed": 0.6, "disc": 0.3}
 _OVERSAMPLED, _PASTED = 0.14, 0.03  # of the frames
-_FURTHEST_SHIFT = 20
+# One frame in so many is wide, and is tried at so many places.
+_WIDE_EVERY, _WIDE_PLACES = 3, 3
+_FURTHEST_SHIFT = 32
 _UNSURE = 0.4
 Case = dict[str, Array]
 
 
 def all_cases(folder: Path, seed: int, frames: int, photographs: Path | None) -> list[Case]:
-    """One for each frame. Each array has a row for each hypothesis."""
-    paths = on_all_cores(partial(stored_case, folder, seed, photographs), range(frames))
-    return [case for path in paths if (case := dict(np.load(path)))]
+    """One for each place that was tried. Each array has a row for each hypothesis."""
+    paths = on_all_cores(partial(stored_cases, folder, seed, photographs), range(frames))
+    return [case for path in paths for case in loaded(path)]
 
 
-def stored_case(folder: Path, seed: int, photographs: Path | None, number: int) -> Path:
+def loaded(path: Path) -> list[Case]:
+    stored = dict(np.load(path))
+    named = {name: stored.pop(name) for name in ("scene", "situation")}
+    return [dict(zip(stored, place, strict=True)) | named for place in zip(*stored.values(), strict=True)]
+
+
+def stored_cases(folder: Path, seed: int, photographs: Path | None, number: int) -> Path:
     path = folder / f"score-{seed}-{number}.npz"
     if not path.exists():
         random = np.random.default_rng([seed, 4, number])
-        subject = stock_subject(folder, seed, number, photographs)
-        frame = any_frame(random, *subject, 2 if random.random() < _OVERSAMPLED else 1)
-        frame = pasted(random, frame) if random.random() < _PASTED else frame
-        if case := frame_case(random, frame):
-            case |= {"scene": np.array(number), "situation": np.array(frame.situation)}
-        np.savez(path.with_suffix(".part.npz"), allow_pickle=False, **case)
+        if is_wide := number % _WIDE_EVERY == 1:
+            frame = wide_frame(
+                random, *(any_part(random, photographs, is_held_out(number)) for _ in range(2))
+            )
+        else:
+            subject = stock_subject(folder, seed, number, photographs)
+            frame = any_frame(random, *subject, 2 if random.random() < _OVERSAMPLED else 1)
+            frame = pasted(random, frame) if random.random() < _PASTED else frame
+        cases = _cases_of(random, frame, is_wide) | {"scene": number, "situation": frame.situation}
+        np.savez(path.with_suffix(".part.npz"), allow_pickle=False, **cases)
         path.with_suffix(".part.npz").replace(path)
     return path
 
 
-def frame_case(random: Random, frame: Frame) -> Case:
-    """All its hypotheses are tried at one place, so that they can be ranked against one another."""
+def _cases_of(random: Random, frame: Frame, is_wide: bool) -> Case:
+    """Places × hypotheses. All are tried at the same places, so that they can be ranked."""
     picture = Picture.of(frame.pixels, SRGB)
     pyramid = read_pyramid(picture)
     if not isinstance(pyramid, Pyramid):
         return {}
     spots = spread_spots(pyramid.likeliest_level)
-    spot, rows = spots[random.integers(len(spots))], []
-    trial = Trial(picture, [spot])
-    for proposal, local in _proposals(random, frame, pyramid, spot):
-        if softness(proposal.blur):
-            hypothesis = completed(pyramid, proposal, local)
-            passes = auto_passes(proposal.blur, hypothesis)
-            box = trial.judged_box(spot, getattr(passes, "factor", 1))
-            may_shift = frame.situation in MOVED or proposal.blur.is_free
-            sample = trial.sample(spot, passes)
-            sample = sample._replace(symptoms=sample.symptoms.astype(np.float16))
-            rows.append(sample._asdict() | _errors(frame, unguarded(passes), box, may_shift))
-    return {name: np.stack([row[name] for row in rows]) for name in rows[0]} if rows else {}
+    spots = [spots[number] for number in random.permutation(len(spots))[: _WIDE_PLACES if is_wide else 1]]
+    if is_wide:
+        true = frame.kernel if frame.situation in ("shake", "rest", "roll") else None
+        proposals = [(one, None) for one in of_a_whole_search(random, pyramid, true)]
+    else:
+        proposals = list(_proposals(random, frame, pyramid, spots[0]))
+    trial = Trial(picture, spots)
+    tried = [
+        _tried(frame, trial, completed(pyramid, proposal, local))
+        for proposal, local in proposals
+        if softness(proposal.blur)
+    ]
+    return {name: np.stack([one[name] for one in tried], 1) for name in tried[0]} if tried else {}
+
+
+def _tried(frame: Frame, trial: Trial, hypothesis: Hypothesis) -> Case:
+    """Each array has a row for each place."""
+    assert hypothesis.blur
+    passes, rows = auto_passes(hypothesis.blur, hypothesis), []
+    may_shift = frame.situation in MOVED or hypothesis.blur.is_free
+    for spot in trial.spots:
+        box, sample = trial.judged_box(spot, getattr(passes, "factor", 1)), trial.sample(spot, passes)
+        sample = sample._replace(symptoms=sample.symptoms.astype(np.float16))
+        rows.append(sample._asdict() | _errors(frame, unguarded(passes), box, may_shift))
+    return {name: np.stack([row[name] for row in rows]) for name in rows[0]}
 
 
 def _proposals(

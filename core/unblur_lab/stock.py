@@ -19,6 +19,7 @@ from .subjects import any_scene
 SIDE = 384
 # Shares of the subjects.
 _GRAPHICS, _REAL = 0.18, 0.4
+_REAL_PARTS, _PART_SIDE = 0.75, 560
 Result = TypeVar("Result")
 
 
@@ -40,6 +41,13 @@ def stock_subject(folder: Path, seed: int, number: int, photographs: Path | None
     random = np.random.default_rng([seed, 1785, number])
     path = folder / f"subject-{seed}-{number}.npz"
     return _kept(path, lambda: any_subject(random, SIDE, photographs, is_held_out(number)))
+
+
+def any_part(random: Random, photographs: Path | None, held_out: bool) -> Array:
+    """The light of a subject or a ground for a wide frame. Most are real."""
+    if photographs and random.random() < _REAL_PARTS:
+        return any_photograph(random, _PART_SIDE, photographs, held_out)
+    return any_scene(random, SIDE)[1]
 
 
 def any_subject(random: Random, side: int, photographs: Path | None, held_out: bool) -> tuple[str, Array]:
