@@ -64,7 +64,8 @@ def of_a_whole_search(random: Random, pyramid: Pyramid, true: Array | None) -> l
     bell = replace(propose_gaussian(pyramid, pyramid.likeliest_level), tone=tone)
     if random.random() < 0.6:
         tone = furthest_tone(tone, is_steeper=random.random() < 0.7)
-    found = [sought(pyramid, shake.PAIRS[random.integers(2)][random.integers(2)], tone, random.integers(3))]
+    first = shake.PAIRS[random.integers(2)][random.integers(2)]
+    found = [sought(pyramid, first, tone, int(random.integers(3)))]
     if random.random() < 0.5:
         found.append(swept(pyramid, bell.tone))
     if true is not None:

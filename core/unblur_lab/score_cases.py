@@ -72,7 +72,8 @@ def stored_cases(folder: Path, seed: int, photographs: Path | None, number: int)
             subject = stock_subject(folder, seed, number, photographs)
             frame = any_frame(random, *subject, 2 if random.random() < _OVERSAMPLED else 1)
             frame = pasted(random, frame) if random.random() < _PASTED else frame
-        cases = _cases_of(random, frame, is_wide) | {"scene": number, "situation": frame.situation}
+        cases = _cases_of(random, frame, is_wide)
+        cases |= {"scene": np.array(number), "situation": np.array(frame.situation)}
         np.savez(path.with_suffix(".part.npz"), allow_pickle=False, **cases)
         path.with_suffix(".part.npz").replace(path)
     return path
@@ -86,6 +87,7 @@ def _cases_of(random: Random, frame: Frame, is_wide: bool) -> Case:
         return {}
     spots = spread_spots(pyramid.likeliest_level)
     spots = [spots[number] for number in random.permutation(len(spots))[: _WIDE_PLACES if is_wide else 1]]
+    proposals: list[tuple[Proposal, str | None]]
     if is_wide:
         true = frame.kernel if frame.situation in ("shake", "rest", "roll") else None
         proposals = [(one, None) for one in of_a_whole_search(random, pyramid, true)]
@@ -124,7 +126,7 @@ def _proposals(
     # Chosen with no regard to the truth, or a rare tone would be a sign of the right blur.
     varied = (others if others and random.random() < 0.7 else plain)[-1]
     for number in random.choice(len(TONES), 2, replace=False, p=np.array([1.5, 5, 5, 3, 5, 1.5]) / 21):
-        if (other := _toned(tone, number)) != varied.tone:
+        if (other := _toned(tone, int(number))) != varied.tone:
             yield replace(varied, tone=other), None
     if random.random() < 0.6:
         yield replace(varied, is_rough=True), None

@@ -55,6 +55,6 @@ def _behind(random: Random, depth: str, hand: str) -> Array:
 
 def _widened(random: Random, scene: Array) -> Array:
     spare = SIDE - len(scene)
-    padding = [(before, spare - before) for before in random.integers(spare + 1, size=2)]
+    padding = [(before, spare - before) for before in random.integers(spare + 1, size=2).tolist()]
     light = np.broadcast_to(np.rot90(scene, int(random.integers(4))), (len(scene), len(scene), 3))
     return singles(np.pad(light, [*padding, (0, 0)], "symmetric") * log_uniform(random, 0.7, 1.4))

@@ -147,8 +147,8 @@ def divergence(slopes: Array) -> Array:
 def _wrapped(planes: Array, shape: tuple[int, ...]) -> Array:
     """Padded so that each side fades into the opposite one."""
     for axis in (1, 2):
-        fade = np.linspace(0, 1, shape[axis] - planes.shape[axis] + 2, dtype=np.float32)[1:-1]
-        fade = fade[:, None] if axis == 1 else fade
+        ramp = np.linspace(0, 1, shape[axis] - planes.shape[axis] + 2, dtype=np.float32)[1:-1]
+        fade = ramp[:, None] if axis == 1 else ramp
         planes = np.concatenate(
             [planes, planes.take([-1], axis) * (1 - fade) + planes.take([0], axis) * fade], axis
         )

@@ -37,7 +37,7 @@ class Curve:
                 light.astype(np.float32, copy=False).view(np.int32), _DROPPED_BITS, dtype=np.intp
             )
             return self._byte_table().take(index, mode="clip")
-        values = np.nan_to_num(self.to_values(light.clip(0, 1)), copy=False).astype(
+        values: Array = np.nan_to_num(self.to_values(light.clip(0, 1)), copy=False).astype(
             np.float64 if dtype.itemsize > 2 else np.float32
         )
         return (np.minimum(values, 1) * (256**dtype.itemsize - 1) + 0.5).astype(dtype)
