@@ -5,6 +5,7 @@ Each frame is restored told nothing, and also by every hypothesis that was tried
 
 import argparse
 from collections import defaultdict
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -20,7 +21,8 @@ from unblur.pixels.picture import Picture
 from unblur.planning.plan import make_plan
 from unblur_lab.answers import aligned
 from unblur_lab.frames import MOVED, Frame, any_frame
-from unblur_lab.stock import SIDE, any_subject, on_all_cores
+from unblur_lab.stock import SIDE, any_part, any_subject, on_all_cores
+from unblur_lab.wide_frames import wide_frame
 
 # A squared error below this, in 8-bit levels, cannot be seen.
 UNSEEN = 1.0
@@ -39,12 +41,17 @@ def gain(frame: Frame, result: Array) -> float:
     return 10 * np.log10((error(frame.pixels) + UNSEEN) / (error(result) + UNSEEN))
 
 
-def scored(seed: int, photographs: Path | None, number: int) -> tuple[str, str, bool, float, float]:
+def unseen_frame(seed: int, photographs: Path | None, is_wide: bool, number: int) -> Frame:
     # The fits draw on other streams of random numbers.
     random = np.random.default_rng([seed, 200_001, number])
-    frame = any_frame(
-        random, *any_subject(random, SIDE, photographs, held_out=True), 2 if number % 10 == 9 else 1
-    )
+    if is_wide:
+        return wide_frame(random, *(any_part(random, photographs, held_out=True) for _ in range(2)))
+    subject = any_subject(random, SIDE, photographs, held_out=True)
+    return any_frame(random, *subject, 2 if number % 10 == 9 else 1)
+
+
+def scored(draw: Callable[[int], Frame], number: int) -> tuple[str, str, bool, float, float]:
+    frame = draw(number)
     picture, settings = Picture.of(frame.pixels, SRGB), Settings()
     with ThreadPoolExecutor(1) as pool:
         found, ranking = measure_upright(picture, settings.hints, pool)
@@ -61,8 +68,10 @@ def main() -> None:
     parser.add_argument("--frames", type=int, default=300)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--photographs", type=Path, help="where Debian's wallpapers lie, such as /usr/share")
+    parser.add_argument("--wide", action="store_true", help="larger frames, mostly with a long shake")
     arguments = parser.parse_args()
-    rows = list(on_all_cores(partial(scored, arguments.seed, arguments.photographs), range(arguments.frames)))
+    draw = partial(unseen_frame, arguments.seed, arguments.photographs, arguments.wide)
+    rows = list(on_all_cores(partial(scored, draw), range(arguments.frames)))
     groups = defaultdict(list)
     for situation, outcome, _, *gains in rows:
         for name in (f"Situation: {situation}", f"Outcome: {outcome}", "All"):
