@@ -88,7 +88,7 @@ def _cases_of(random: Random, frame: Frame, is_wide: bool) -> Case:
     spots = spread_spots(pyramid.likeliest_level)
     spots = [spots[number] for number in random.permutation(len(spots))[: _WIDE_PLACES if is_wide else 1]]
     proposals: list[tuple[Proposal, str | None]]
-    if is_wide:
+    if is_wide and frame.situation != "missed":
         true = frame.kernel if frame.situation in ("shake", "rest", "roll") else None
         proposals = [(one, None) for one in of_a_whole_search(random, pyramid, true)]
     else:

@@ -12,7 +12,8 @@ from .scenes import Random, clouds, log_uniform
 SIDE = 768
 # How often each depth of field and each way to hold the camera is drawn.
 _DEPTHS = {"flat": 0.4, "portrait": 0.42, "deep": 0.18}
-_HANDS = {"shake": 0.55, "rest": 0.13, "roll": 0.1, "pan": 0.06, "still": 0.16}
+_HANDS = {"shake": 0.55, "rest": 0.13, "roll": 0.1, "pan": 0.06, "still": 0.08, "missed": 0.08}
+_UNMOVED = {"flat": "sharp", "portrait": "subject", "deep": "depth"}
 
 
 def wide_frame(random: Random, subject: Array, ground: Array) -> Frame:
@@ -34,17 +35,20 @@ def wide_frame(random: Random, subject: Array, ground: Array) -> Frame:
         away, widest = np.abs(clouds(random, SIDE, 3.4) - random.normal(0, 0.7)), log_uniform(random, 2, 9)
         meant = defocused(meant, widest * away / np.percentile(away, 90), np.linspace(0, widest, 5), -0.3)
     lens = gaussian(random.uniform(0.1, 0.9))
-    meant, in_focus = (convolve(part, lens) for part in (meant, in_focus))
+    if hand in ("pan", "still"):
+        situation = "pan" if hand == "pan" else _UNMOVED[depth]
+        return recorded(
+            random, Exposure(situation, convolve(meant, lens), meant, combined(behind, lens)), in_focus
+        )
+    if hand == "missed":
+        kernel = combined(disc(log_uniform(random, 2.5, 12), random.uniform(-0.5, 0.3)), lens)
+        return recorded(random, Exposure(hand, convolve(meant, kernel), meant, kernel), meant)
+    meant = convolve(meant, lens)
     if hand == "roll":
         return recorded(random, shaken_and_rolled(random, meant, 1.5), meant)
-    if hand in ("shake", "rest"):
-        longest = 30 if depth != "flat" and random.random() < 0.6 else 80
-        kernel = (shake if hand == "shake" else resting_shake)(
-            random, log_uniform(random, longest / 4, longest)
-        )
-        return recorded(random, Exposure(hand, convolve(meant, kernel), meant, kernel), meant)
-    situation = "pan" if hand == "pan" else {"flat": "sharp", "portrait": "subject", "deep": "depth"}[depth]
-    return recorded(random, Exposure(situation, meant, meant, combined(behind, lens)), in_focus)
+    longest = 30 if depth != "flat" and random.random() < 0.6 else 80
+    kernel = (shake if hand == "shake" else resting_shake)(random, log_uniform(random, longest / 4, longest))
+    return recorded(random, Exposure(hand, convolve(meant, kernel), meant, kernel), meant)
 
 
 def _behind(random: Random, depth: str, hand: str) -> Array:

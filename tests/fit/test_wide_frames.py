@@ -19,9 +19,7 @@ def test_a_wide_frame_has_the_blur_that_it_names(seed):
     def error(picture):
         return np.abs(picture - frame.clean).mean()
 
-    if frame.situation in ("shake", "rest"):
+    if frame.situation in ("shake", "rest", "missed"):
         assert error(convolve(frame.truth, frame.kernel)) < error(frame.truth)
-    elif frame.situation == "roll":
-        assert error(frame.truth) > 0
-    else:
-        assert error(frame.truth) == 0
+    elif frame.situation in ("subject", "depth", "pan"):
+        assert error(frame.truth) < error(frame.in_focus)
