@@ -16,7 +16,7 @@ FOLDER_VARIABLE = "UNBLUR_WEIGHTS"
 
 
 def path_of(network: str) -> Path:
-    return Path(os.environ.get(FOLDER_VARIABLE, SHIPPED)) / f"{network}.npz"
+    return Path(os.environ.get(FOLDER_VARIABLE) or SHIPPED) / f"{network}.npz"
 
 
 @cache
