@@ -17,8 +17,9 @@ from unblur.arrays import Box
 from unblur.measure.estimate import measure_upright
 from unblur.measure.outlines import divergence, slopes_of
 from unblur.measure.patches import binned_light
-from unblur.measure.proposers import _may_have_rolled
+from unblur.measure.proposers import _keep_the_finest_bell, _may_have_rolled
 from unblur.measure.proposers.lamps import propose_trails
+from unblur.measure.proposers.shake import _doubt
 from unblur.measure.pyramid import Pyramid, read_pyramid
 from unblur.measure.ranking import _ranked
 from unblur.measure.result import Refusal
@@ -111,6 +112,29 @@ def test_a_bell_is_held_back_unless_its_reading_or_its_trial_vouches_for_it(conf
     level = level._replace(reading=replace(level.reading, confidence=confidence))
     bell = entry._replace(proposal=replace(entry.proposal, blur=Gaussian(2, 2), level=level))
     assert estimate_of(ranking.pyramid, found, bell, Hints()).hedge == pytest.approx(hedge)
+
+
+@pytest.mark.parametrize(("confidence", "gain", "sigma"), [(0.8, 1, 2), (0.4, 1, 3), (0.8, 0.1, 3)])
+def test_a_finer_bell_that_is_sure_and_helps_beats_a_wider_one(confidence, gain, sigma):
+    def bell(sigma, binning, confidence, gain):
+        entry = foretold(gain, gain / 2, explained=0)
+        level = entry.proposal.level
+        level = level._replace(binning=binning, reading=replace(level.reading, confidence=confidence))
+        return entry._replace(proposal=replace(entry.proposal, blur=Gaussian(sigma, sigma), level=level))
+
+    ranking = copy(searched()[1])
+    ranking.entries, ranking.given_up = _ranked([bell(2, 1, confidence, gain), bell(3, 2, 0.9, 2)]), []
+    _keep_the_finest_bell(ranking)
+    assert ranking.best.proposal.blur.sigma == pytest.approx(sigma)
+
+
+def test_a_path_that_went_astray_casts_less_doubt_on_a_kernel_that_the_zeros_vouch_for():
+    ranking = searched()[1]
+    true, false, astray = (
+        replace(ranking.best.proposal, blur=Shake(kernel))
+        for kernel in (KERNEL, np.rot90(KERNEL), Gaussian(6, 6).kernel)
+    )
+    assert _doubt(ranking.pyramid, true, astray) < _doubt(ranking.pyramid, false, astray) / 2
 
 
 @pytest.mark.parametrize(("sigma", "gives_way"), [(1.4, True), (3.5, False)])

@@ -53,6 +53,10 @@ class Survey(NamedTuple):
         return self.reading.sigma < _NARROW
 
     @property
+    def is_sure(self) -> bool:
+        return self.reading.confidence > _SURE
+
+    @property
     def is_settled(self) -> bool:
         """Whether a smaller picture would show nothing new."""
         reading = self.reading

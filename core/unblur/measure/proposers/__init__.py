@@ -51,6 +51,7 @@ def propose(ranking: Ranking, hints: Hints) -> Iterator[float]:
     """Add all that is worth a trial. Between the long steps, this yields the share that is done."""
     pyramid = ranking.pyramid
     ranking.add(_formulas(ranking, hints))
+    _keep_the_finest_bell(ranking)
     _follow_the_page(ranking)
     _temper_the_bell(ranking)
     is_still = hints.shape == "auto" and pyramid.moved < _WORTH_A_TRY
@@ -132,6 +133,13 @@ def _formulas(ranking: Ranking, hints: Hints) -> list[Proposal]:
     if shape in ("auto", "disc") and hints.field == "local":
         found += propose_depth(pyramid, tone, ranking.pool)
     return found + list(ranking.pool.map(lambda task: task(), tasks))
+
+
+def _keep_the_finest_bell(ranking: Ranking) -> None:
+    """If it helps and was surely read. A wider one holds the scene's own softness too, and overshoots."""
+    bells = [one for one in ranking.entries if not (one.proposal.blur.has_zeros or one.proposal.field)]
+    sure = [one.proposal.level.binning for one in bells if one.helps and one.proposal.level.is_sure]
+    ranking.give_up(one for one in bells if sure and one.proposal.level.binning > min(sure))
 
 
 def _follow_the_page(ranking: Ranking) -> None:

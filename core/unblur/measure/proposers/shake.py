@@ -9,7 +9,8 @@ import numpy as np
 from ...pixels.tone import Tone
 from ...psf.kernels import correlation
 from ..free_kernel import DENSE_PAPER, USUAL_PAPER
-from ..proposal import Proposal, evidence_of_tone, furthest_tone, likeliest_tone, other_tones
+from ..proposal import Proposal, completed, evidence_of_tone, furthest_tone, likeliest_tone, other_tones
+from ..pyramid import Pyramid
 from ..ranking import Entry, Ranking
 from .free import Start, refined, sought, swept, traced
 
@@ -20,6 +21,8 @@ _TONES_TRIED = 3
 _UNLIKELY = 1.0
 # One that is only this like its own path has taken on the scene's shapes, and starts twice as far behind.
 _NO_PATH = (0.7, 0.82)
+# Unless it explains this share of the zeros. Then it is the path that went astray.
+_VOUCHED_FOR = (0.27, 0.37)
 # Each pair runs side by side.
 PAIRS = (
     (Start(USUAL_PAPER, from_gaussian=True), Start(USUAL_PAPER / 2, is_far=True)),
@@ -59,7 +62,7 @@ def search(ranking: Ranking, promise: float) -> Iterator[None]:
     is_page = pyramid.grain(level, start.tone).is_page
     refits = [traced, refined, partial(refined, paper=DENSE_PAPER * is_page)]
     path, *free = ranking.pool.map(lambda refit: refit(pyramid, start), refits)
-    start, *free = (replace(one, lead=lead - _doubt(one, path)) for one in (start, *free))
+    start, *free = (replace(one, lead=lead - _doubt(pyramid, one, path)) for one in (start, *free))
     ranking.give_up(entry for entry in _free(ranking) if entry is not leader and not entry.is_attested)
     # A lead does not change the trial, so the leader keeps its forecast.
     ranking.swap(leader, leader._replace(proposal=start))
@@ -67,8 +70,9 @@ def search(ranking: Ranking, promise: float) -> Iterator[None]:
     yield
 
 
-def _doubt(free: Proposal, path: Proposal) -> float:
-    return float(np.interp(correlation(free.blur.kernel, path.blur.kernel)[0], _NO_PATH, (2 * _UNLIKELY, 0)))
+def _doubt(pyramid: Pyramid, free: Proposal, path: Proposal) -> float:
+    doubt = np.interp(correlation(free.blur.kernel, path.blur.kernel)[0], _NO_PATH, (2 * _UNLIKELY, 0))
+    return float(doubt * np.interp(completed(pyramid, free).explained, _VOUCHED_FOR, (1, 0)))
 
 
 def _leader(ranking: Ranking) -> Entry:
