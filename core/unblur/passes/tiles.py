@@ -16,9 +16,10 @@ from .place import Place
 Progress = Callable[[float], None]
 
 # The side to use for a reach: small tiles fit the cache, and large ones waste less on margins.
-_REACHES, _WANTED_SIDES = (12, 32, 40, 84, 96), (256, 384, 480, 480, 576)
+_REACHES, _WANTED_SIDES = (12, 32, 40, 84, 96), (256, 384, 384, 480, 576)
 # Passes that reduce the picture need so little memory for each pixel that a tile may have this side.
-_REDUCED_SIDE = 960
+# Zones keep a filter each, so theirs is the second.
+_REDUCED_SIDE, _REDUCED_IN_ZONES = 960, 768
 _WORK_BYTES_PER_PIXEL = {False: 180, True: 60}
 _WORK_BYTES = 250_000_000
 _FEW_TILES = 12
@@ -107,7 +108,9 @@ def _tile_side(length: int, passes: Passes, side: int) -> int:
     spare = getattr(passes, "spare", 0)
     reach = passes.reach - spare
     # The zones that use it need more memory, so the tile is that much smaller.
-    usual = _REDUCED_SIDE if _reduces(passes) else int(np.interp(reach, _REACHES, _WANTED_SIDES)) - spare
+    usual = int(np.interp(reach, _REACHES, _WANTED_SIDES)) - spare
+    if _reduces(passes):
+        usual = _REDUCED_IN_ZONES if hasattr(getattr(passes, "passes", None), "spare") else _REDUCED_SIDE
     wanted = side - 2 * spare if side else max(usual, 3 * reach)
     return quick_length(min(max(wanted, 2 * reach + 1), length + 2 * reach)) + 2 * spare
 
