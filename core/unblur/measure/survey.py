@@ -62,8 +62,8 @@ class Survey(NamedTuple):
         reading = self.reading
         if self.is_narrow and self.binning > 1:
             return True
-        is_sure = reading.confidence > (_FAIRLY_SURE if self.is_narrow else _SURE)
-        return reading.sigma < _EASY and is_sure and reading.moved < _STILL
+        is_final = reading.confidence > _FAIRLY_SURE if self.is_narrow else self.is_sure
+        return reading.sigma < _EASY and is_final and reading.moved < _STILL
 
 
 def read_survey(

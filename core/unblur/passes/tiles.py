@@ -107,10 +107,12 @@ def _tile_side(length: int, passes: Passes, side: int) -> int:
     # It is the tile without its spare margin that must suit the FFT.
     spare = getattr(passes, "spare", 0)
     reach = passes.reach - spare
-    # The zones that use it need more memory, so the tile is that much smaller.
-    usual = int(np.interp(reach, _REACHES, _WANTED_SIDES)) - spare
     if _reduces(passes):
-        usual = _REDUCED_IN_ZONES if hasattr(getattr(passes, "passes", None), "spare") else _REDUCED_SIDE
+        is_zoned = hasattr(getattr(passes, "passes", None), "spare")
+        usual = _REDUCED_IN_ZONES if is_zoned else _REDUCED_SIDE
+    else:
+        # The zones that use it need more memory, so the tile is that much smaller.
+        usual = int(np.interp(reach, _REACHES, _WANTED_SIDES)) - spare
     wanted = side - 2 * spare if side else max(usual, 3 * reach)
     return quick_length(min(max(wanted, 2 * reach + 1), length + 2 * reach)) + 2 * spare
 
