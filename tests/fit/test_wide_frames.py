@@ -9,7 +9,8 @@ from unblur_lab.scenes import clouds
 from unblur_lab.wide_frames import SIDE, wide_frame
 
 
-@settings(max_examples=8)
+# `.ci/fit` runs without conftest.py and its profile.
+@settings(max_examples=8, deadline=None, derandomize=True, database=None)
 @given(st.integers(0, 2**32))
 def test_a_wide_frame_has_the_blur_that_it_names(seed):
     random = np.random.default_rng(seed)
