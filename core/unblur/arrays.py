@@ -71,7 +71,15 @@ def singles(values: object) -> Array:
 
 def raised(positive: Array, power: float) -> Array:
     """Several times quicker than `**` on most processors."""
-    return np.exp(np.log(positive) * power)
+    logs = np.log(positive)
+    logs *= power
+    return np.exp(logs, out=logs)
+
+
+def signed(sizes: Array, like: Array) -> Array:
+    """`sizes`, which are used up, with the signs of `like`. Several times quicker than `np.copysign`."""
+    np.abs(sizes, out=sizes)
+    return np.negative(sizes, out=sizes, where=like < 0) if like.min(initial=0) < 0 else sizes
 
 
 def white_of(values: Array) -> int:

@@ -40,12 +40,16 @@ def filtered(planes: Array, response: Array) -> Array:
 
 def tapered(planes: Array, width: int) -> Array:
     """A copy whose rim fades to the mean, since a jump where the FFT wraps round would ring inwards."""
-    ramp = (np.arange(width, dtype=np.float32)[:, None] + 0.5) / width
-    ramp -= np.sin(2 * np.pi * ramp) / (2 * np.pi)
     result, mean = planes.copy(), planes[..., ::4, ::4].mean((-2, -1), keepdims=True)
-    for turned in (result, result.swapaxes(-2, -1)):
-        for rim in (turned[..., :width, :], turned[..., : -width - 1 : -1, :]):
-            rim[...] = mean + (rim - mean) * ramp
+    ramp = (np.arange(width, dtype=np.float32) + 0.5) / width
+    ramp -= np.sin(2 * np.pi * ramp) / (2 * np.pi)
+    for rim, shares in (
+        (result[..., :width, :], ramp[:, None]),
+        (result[..., -width:, :], ramp[::-1, None]),
+        (result[..., :width], ramp),
+        (result[..., -width:], ramp[::-1]),
+    ):
+        rim[...] = mean + (rim - mean) * shares
     return result
 
 

@@ -24,8 +24,8 @@ AROUND = ("near", "middle", "far")
 LAYERS = ("in", "down", *AROUND, "up", "last", "out")
 # The network loses this many cells at each side.
 MARGIN = 2 * len(AROUND)
-# Few enough rows to stay in the cache.
-_ROWS = 12
+# Few enough cells to stay in the cache, and so many that threads seldom wait for the interpreter.
+_AT_A_TIME = 8000
 # Winograd's way to get 4×4 blocks from 6×6 with a quarter of the products (Lavin and Gray 2016).
 _POINTS = np.array([0, 1, -1, 2, -2])
 _TO_ROWS = singles(np.c_[_POINTS ** np.arange(4)[:, None], np.eye(4)[3]])
@@ -47,70 +47,82 @@ def layers_for(weights: Mapping[str, Any], facts: Any, arrays: Any = np) -> dict
 
 
 class Fusion:
-    """The network for one picture's facts."""
+    """The network for one picture's facts.
+
+    max(x + bias, 0) is max(x, −bias) + bias. So each layer has a floor, and leaves its bias to the next.
+    """
 
     def __init__(self, facts: Array) -> None:
         layers = layers_for(load_weights("fusion"), facts[None])
         found = {name: matrix[0].T for name, (matrix, _) in layers.items()}
+        biases = {name: bias[0] for name, (_, bias) in layers.items()}
+        biases["down"] += np.tile(biases["in"], 4) @ found["down"]
+        owed = biases["down"]
+        for name in AROUND:
+            biases[name] += np.tile(owed, 9) @ found[name]
+            owed = owed + biases[name]
+        # These differ between the four cells of a block.
+        biases["up"] = (biases["up"] + owed @ found["up"]).reshape(4, -1)
+        biases["last"] = biases["last"] + (biases["up"] + biases["in"]) @ found["last"]
+        self._floors = {name: -biases[name] for name in LAYERS[:-1]}
+        self._bias = (biases["out"] + biases["last"] @ found["out"]).T.reshape(SHARES, 1, 2, 2)
         found |= {name: _by_frequency(found[name]) for name in AROUND} | {
             "down": np.stack(np.split(found["down"], 2)),
             "up": np.stack(np.split(found["up"], 2, 1)),
             "out": found["out"].T,
         }
         self._matrices = {name: np.ascontiguousarray(matrix) for name, matrix in found.items()}
-        self._biases = {name: bias[0] for name, (_, bias) in layers.items()}
 
-    def shares(self, signs: Array) -> Array:
+    def shares(self, signs: Array, spent: Array | None = None) -> Array:
         """Of each step for each pixel, and of the two colour passes for each cell.
 
         Both they and `signs` are values × rows × columns. The sides must be even.
+        They are written over `spent`, if that is given. It may hold the signs.
         """
         cells, blocks = self._inwards(signs)
         rows, columns = (length // 2 for length in signs.shape[1:])
         for name in AROUND:
             rows, columns = rows - 2, columns - 2
-            blocks = _around(blocks, rows, columns, self._matrices[name], self._biases[name])
-        return self._outwards(cells[MARGIN:-MARGIN, MARGIN:-MARGIN], blocks[:rows, :columns])
+            blocks = _around(blocks, rows, columns, self._matrices[name], self._floors[name])
+        return self._outwards(cells[MARGIN:-MARGIN, MARGIN:-MARGIN], blocks[:rows, :columns], spent)
 
     def _inwards(self, signs: Array) -> tuple[Array, Array]:
         (_, rows, columns), first, (upper, lower) = signs.shape, self._matrices["in"], self._matrices["down"]
-        cells, bias = (
-            np.empty((rows, columns, first.shape[1]), np.float32),
-            np.tile(self._biases["in"], columns),
-        )
+        cells, band = np.empty((rows, columns, first.shape[1]), np.float32), _rows_at_a_time(columns, 2)
         blocks = _spare_blocks(rows // 2 - 2, columns // 2 - 2, upper.shape[1])
-        down_bias = np.tile(self._biases["down"], columns // 2)
-        for top in range(0, rows, _ROWS):
-            part = np.matmul(signs[:, top : top + _ROWS].transpose(1, 2, 0), first, out=cells[top:][:_ROWS])
-            pairs = _rectified(part, bias).reshape(len(part), columns // 2, -1)
+        floor, down_floor = (
+            np.tile(self._floors[name], (count, 1))
+            for name, count in (("in", columns), ("down", columns // 2))
+        )
+        for top in range(0, rows, band):
+            part = np.matmul(signs[:, top : top + band].transpose(1, 2, 0), first, out=cells[top:][:band])
+            pairs = np.maximum(part, floor, out=part).reshape(len(part), columns // 2, -1)
             both = pairs[::2] @ upper
             both += pairs[1::2] @ lower
-            blocks[top // 2 :][: len(both), : columns // 2] = _rectified(both, down_bias)
+            np.maximum(both, down_floor, out=blocks[top // 2 :][: len(both), : columns // 2])
         return cells, blocks
 
-    def _outwards(self, cells: Array, blocks: Array) -> Array:
+    def _outwards(self, cells: Array, blocks: Array, spent: Array | None) -> Array:
         (rows, columns, width), matrices = cells.shape, self._matrices
-        up_bias = np.tile(self._biases["up"].reshape(2, -1), columns // 2).ravel()
-        found, last_bias = (
-            np.empty((SHARES, rows * columns), np.float32),
-            np.tile(self._biases["last"], columns),
+        size, band = SHARES * rows * columns, _rows_at_a_time(columns, 2)
+        found = (np.empty(size, np.float32) if spent is None else spent.ravel()[:size]).reshape(SHARES, -1)
+        up_floor, last_floor = (
+            np.tile(self._floors[name].reshape(2, 1, -1), (1, columns // 2, 1)) for name in ("up", "last")
         )
-        for top in range(0, rows, _ROWS):
-            spread = _rectified(blocks[top // 2 :][: _ROWS // 2, None] @ matrices["up"], up_bias)
-            spread = spread.reshape(-1, columns, width)
-            spread += cells[top:][:_ROWS]
-            hidden = _rectified(spread.reshape(-1, width) @ matrices["last"], last_bias)
+        for top in range(0, rows, band):
+            spread = blocks[top // 2 :][: band // 2, None] @ matrices["up"]
+            spread = np.maximum(spread, up_floor, out=spread).reshape(-1, columns, width)
+            spread += cells[top:][:band]
+            hidden = (spread @ matrices["last"]).reshape(-1, *last_floor.shape)
+            hidden = np.maximum(hidden, last_floor, out=hidden).reshape(-1, width)
             np.matmul(matrices["out"], hidden.T, out=found[:, top * columns :][:, : len(hidden)])
-        found += self._biases["out"][:, None]
+        in_pairs = found.reshape(SHARES, rows // 2, -1)
+        in_pairs += np.tile(self._bias, columns // 2).reshape(SHARES, 1, -1)
         return found.reshape(SHARES, rows, columns)
 
 
-def _rectified(values: Array, bias: Array) -> Array:
-    """In place. `bias` is repeated over a whole row or two, since numpy is slow on short runs."""
-    flat = values.reshape(-1, len(bias))
-    flat += bias
-    np.maximum(flat, np.zeros_like(bias), out=flat)
-    return values
+def _rows_at_a_time(columns: int, multiple: int) -> int:
+    return max(_AT_A_TIME // (columns * multiple), 1) * multiple
 
 
 def _by_frequency(weights: Array) -> Array:
@@ -125,18 +137,19 @@ def _spare_blocks(rows: int, columns: int, width: int) -> Array:
     return np.zeros((-(-rows // 4) * 4 + 2, -(-columns // 4) * 4 + 2, width), np.float32)
 
 
-def _around(blocks: Array, rows: int, columns: int, weights: Array, bias: Array) -> Array:
+def _around(blocks: Array, rows: int, columns: int, weights: Array, floor: Array) -> Array:
     """A layer over 3×3 blocks, added to its input, for so many rows and columns."""
-    result = _spare_blocks(rows, columns, width := len(bias))
+    result = _spare_blocks(rows, columns, width := len(floor))
     (down, across), (row, column, value) = (length // 4 for length in result.shape[:2]), blocks.strides
     squares = as_strided(blocks, (6, 6, down, across, width), (row, column, 4 * row, 4 * column, value))
-    bias, together = np.tile(bias, 4 * across), _ROWS // 4
+    floor, together = np.tile(floor, (4 * across, 1)), _rows_at_a_time(64 * across, 1)
     for top in range(0, down, together):
         waves = _OF_ROWS @ (_OF_ROWS @ squares[:, :, top : top + together].reshape(6, -1)).reshape(6, 6, -1)
         waves = waves.reshape(36, -1, width) @ weights
-        found = _rectified(_TO_ROWS @ (_TO_ROWS @ waves.reshape(6, -1)).reshape(4, 6, -1), bias)
+        found = _TO_ROWS @ (_TO_ROWS @ waves.reshape(6, -1)).reshape(4, 6, -1)
         found = found.reshape(4, 4, -1, across, width).transpose(2, 0, 3, 1, 4)
         target = result[4 * top :][: 4 * len(found), :-2]
         target.reshape(found.shape)[...] = found
+        np.maximum(target, floor, out=target)
         target += blocks[4 * top + 1 :][: len(target), 1 : 4 * across + 1]
     return result

@@ -14,14 +14,16 @@ from ..hypothesis import ROUGH_ERROR, Hypothesis
 from ..networks.fusion import MARGIN, STEPS, Fusion
 from ..networks.score import BLOCK
 from ..pixels.tone import Tone, from_lightness
+from ..psf.kernels import kernel_response
 from . import guard
-from .bounds import Near, hold
+from .bounds import Near, Part, hold
 from .calm import FINE, busyness
-from .cells import RIM, smoothly_doubled, unfolded
+from .cells import RIM, folded, smoothly_doubled, unfolded
 from .colour import Colour, colour_of, tints
 from .evidence import Evidence, add_channels, gather_evidence
 from .inversion import Deconvolved, Inversion
 from .place import Place
+from .tiles import Tiling
 from .unknown import Unknown
 
 # Light, relative to the picture's brightness, below which a pixel's own value is mostly noise.
@@ -40,6 +42,8 @@ _SEEN = 2 * (MARGIN + RIM)
 _NOTCHED = 16
 _LEAST_NOISE, _DARKEST = 0.0006, 0.005
 _LONG_KERNEL = 8.0  # σ
+# The largest tiles that fit in the memory. The guard needs more of it, and a wide margin less.
+_SIDE, _GUARDED_SIDE, _LARGE_SIDE, _LONG_REACH = 512, 480, 576, 96
 
 
 def _inside(rim: int) -> tuple[EllipsisType, slice, slice]:
@@ -77,6 +81,13 @@ class AutoPasses:
         """Where the influence has died away to less than a level. Long echoes are cut short, for speed."""
         return self._margin + self._seen + _NOTCHED * bool(self.grain.screen)
 
+    @property
+    def tiling(self) -> Tiling:
+        if self.reach > _LONG_REACH:
+            return Tiling(_LARGE_SIDE)
+        is_small = self.hypothesis.is_guarded and not self._is_a_disc
+        return Tiling(_GUARDED_SIDE if is_small else _SIDE)
+
     def apply(self, light: Array, place: Place) -> Array:
         # The networks do not treat all directions quite alike.
         upright, turn = self._upright, self.hypothesis.turn
@@ -85,9 +96,8 @@ class AutoPasses:
             np.ascontiguousarray(turn.apply(self.tone.spanned(light))),
         )
         groups = np.split(spanned, len(light)) if self.grain.colourful else [spanned]
-        change = np.zeros_like(spanned)
-        for planes, out in zip(groups, np.split(change, len(groups)), strict=True):
-            upright._correct(planes, place, out)
+        changes = [upright._change(planes, place) for planes in groups]
+        change = np.concatenate(changes) if len(changes) > 1 else changes[0]
         if self.grain.screen:
             change = upright.inversion.without_screen(change)
         if (span := self.tone.white - self.tone.black) != 1:
@@ -97,7 +107,9 @@ class AutoPasses:
         return result
 
     def response(self, down: Array, across: Array) -> Array:
-        return 1 + self.inversion.mask(down, across)
+        return 1 + self.inversion.mask(
+            kernel_response(self.inversion.blur.kernel, down, across), down, across
+        )
 
     @property
     def noise(self) -> float:
@@ -188,17 +200,26 @@ class AutoPasses:
             return busyness(halved(light), paper, max(sigma, FINE), (down, across))
         return busyness(halved(light), self.noise, sigma, (down, across))
 
-    def room(self, found: Evidence) -> tuple[Array, Array] | None:
+    def room(self, found: Evidence, part: Part = ...) -> tuple[Array, Array] | None:
         """The least and the most that may be added to the lightness, if there are such bounds."""
         if not self._is_bounded:
             return None
-        return found.near.limits(self.noise, self._spilt).room(found.lightness)
+        return found.near.limits(self.noise, self._spilt, part).room(
+            np.ascontiguousarray(found.lightness[part])
+        )
 
-    def _correct(self, light: Array, place: Place, change: Array) -> None:
+    def _change(self, light: Array, place: Place) -> Array:
         seen = self._on_the_grid(place.down, light.shape[1]), self._on_the_grid(place.across, light.shape[2])
+        added, change = self._added(light, place, seen), np.zeros_like(light)
+        if added is not None:
+            unfolded(added[_FILLED], change[(..., *seen)][_inside(self._seen)])
+        return change
+
+    def _added(self, light: Array, place: Place, seen: tuple[slice, slice]) -> Array | None:
+        """To the light of each channel, folded. None where there is nothing to do."""
         busy = self.busyness(light[(..., *seen)], place.moved(seen[0].start, seen[1].start))[self._cells]
         if not busy.any():
-            return
+            return None
         mixed = self.tone.mixed(light)
         found, colour = self.evidence(mixed, light, place, seen)
         if self.hypothesis.is_guarded:
@@ -207,57 +228,57 @@ class AutoPasses:
         if self.hypothesis.support and not (blur.has_zeros and self.hypothesis.is_guarded):
             busy = busy * guard.not_refuted(found.grey, blur.kernel, self.noise, self._radius)[self._cells]
         if not busy.any():
-            return
-        weights = self._fusion.shares(found.signs[_inside(self._seen // 2 - MARGIN - 1)])
+            return None
+        weights = self._fusion.shares(found.signs[_inside(self._seen // 2 - MARGIN - 1)], found.signs)
         if not (busy == 1).all():
             weights *= busy
-        added, out = self._added_to_grey(found, weights[:-2]), change[(..., *seen)][_inside(self._seen)]
-        mixed = mixed[(..., *seen)][_inside(self._seen)]
-        np.multiply(unfolded(added[_FILLED]), tints(mixed) if len(light) > 1 else 1, out=out)
+        to_grey = self._added_to_grey(found, weights[:-2])
+        del found
+        mixed = folded(mixed[(..., *seen)][_inside(self._seen - 2)])
+        added = tints(mixed) if len(light) > 1 else np.ones_like(mixed)
+        added *= to_grey
         if colour:
-            self._add_colour(colour, weights[-2:], added, mixed, out)
+            self._add_colour(colour, weights[-2:], to_grey, mixed, added)
         if not self.tone.is_light:
-            out[...] = self.tone.light(mixed + out) - self.tone.light(mixed)
+            for change, before in zip(added, mixed, strict=True):
+                np.subtract(self.tone.light(before + change), self.tone.light(before), out=change)
+        return added
 
     def _added_to_grey(self, found: Evidence, weights: Array) -> Array:
         """Folded, in what the blur mixed."""
         before = np.ascontiguousarray(found.lightness[self._cells])
         step = np.einsum("skrc,skrc->krc", found.steps[self._cells], weights.reshape(STEPS, *before.shape))
-        if room := self.room(found):
-            hold(step, *(bound[self._cells] for bound in room))
+        if room := self.room(found, self._cells):
+            hold(step, *room)
         return self.tone.mixed(from_lightness(before + step)) - self.tone.mixed(from_lightness(before))
 
     def _add_colour(self, colour: Colour, weights: Array, to_grey: Array, mixed: Array, out: Array) -> None:
-        """To each channel's share of grey in `out`. Held in bounds, the sum leaves no fringe."""
+        """To each channel's share of grey in `out`, folded. Held in bounds, the sum leaves no fringe."""
         added = np.einsum("pkrc,prc->krc", colour.changes[self._cells], weights)
-        need = colour.need[self._cells]
+        cells, need = (np.ascontiguousarray(part[self._cells]) for part in (colour.cells, colour.need))
+        to_cells = to_grey.sum(0) / 4
         if self.hypothesis.model_error >= ROUGH_ERROR:
             # An error in colour shows the more, the darker its place has become. It would leave beads.
-            grey = np.abs(_grey(colour.cells[self._cells])) + _DARKEST
-            added *= (1 + to_grey.sum(0) / 4 / grey).clip(0, 1)
+            added *= (1 + to_cells / (np.abs(_grey(cells)) + _DARKEST)).clip(0, 1)
         if not self._is_bounded:
             for plane, change in zip(out, added, strict=True):
                 plane += smoothly_doubled(change * need)
             return
-        followed = tints(colour.cells[self._cells]) * (to_grey.sum(0) / 4)
-        share = None if (need == 1).all() else need[_FILLED].repeat(2, 1)[:, None]
-        for channel, cells in enumerate(colour.cells):
-            noise = self.noise * self.tone.per_lightness(self.tone.light(cells))
-            limits = Near.of(cells, self._radius).limits(noise, self._spilt)
-            change = added[channel] + followed[channel]
-            hold(change, *(bound[self._cells] for bound in limits.room(cells)))
-            change = smoothly_doubled(change - followed[channel])
+        noise = self.noise * self.tone.per_lightness(self.tone.light(cells))
+        limits = Near.of(colour.cells, self._radius).limits(noise, self._spilt, self._cells)
+        followed, is_needed = tints(cells) * to_cells, (need == 1).all()
+        added += followed
+        hold(added, *limits.room(cells))
+        added -= followed
+        for plane, before, change, floor, ceiling in zip(out, mixed, added, *limits[:2], strict=True):
             # Within a cell, grey and colour may still add up to a line.
-            change, before, plane = (_in_pairs(part) for part in (change, mixed[channel], out[channel]))
-            least, most = (
-                limit[self._cells][_FILLED].repeat(2, 1)[:, None] - before
-                for limit in (limits.floor, limits.ceiling)
-            )
+            change = smoothly_doubled(change)
             change += plane
-            hold(change, np.minimum(least, 0, out=least), np.maximum(most, 0, out=most))
-            if share is not None:
+            least, most = floor - before, ceiling - before
+            hold(change, least.clip(-np.inf, 0, out=least), most.clip(0, np.inf, out=most))
+            if not is_needed:
                 change -= plane
-                change *= share
+                change *= need
                 change += plane
             plane[...] = change
 
@@ -282,7 +303,7 @@ class AutoPasses:
         """In what the blur mixed, and relative to the noise at the picture's usual brightness."""
         relative = np.abs(grey_light) * np.float32(1 / self.grain.brightness) + _NEARLY_BLACK
         power = _FOLLOWING * (_EVEN_NOISE + self.grain.srgb_growth / _GAMMA + self.tone.power - 1)
-        return raised(np.maximum(relative, _SHADOW) if power < 0 else relative, float(power))
+        return raised(relative.clip(_SHADOW, np.inf) if power < 0 else relative, float(power))
 
     @property
     def _is_bounded(self) -> bool:
@@ -339,8 +360,3 @@ class AutoPasses:
 
 def _grey(planes: Array) -> Array:
     return planes[0] if len(planes) == 1 else planes.sum(0) / len(planes)
-
-
-def _in_pairs(plane: Array) -> Array:
-    """A view with the two rows of each cell on an axis of their own."""
-    return plane.reshape(-1, 2, plane.shape[1])

@@ -5,6 +5,7 @@ a thin line, may it go further. And a pixel that the blur has left at one side's
 towards the other's, so no second line can form.
 """
 
+from types import EllipsisType
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from .neighbourhood import extreme
 _GROWTH, _SWING = 6.0, 4.7
 # This share of the way across an edge is only the tail of its blur.
 _TAIL = 0.025
+
+Part = EllipsisType | tuple[EllipsisType, slice, slice]
 
 
 class Near(NamedTuple):
@@ -30,15 +33,16 @@ class Near(NamedTuple):
     def of(cls, level: Array, radius: int) -> "Near":
         return cls(level, extreme(level, radius, np.minimum), extreme(level, radius, np.maximum), radius)
 
-    def limits(self, noise: Array | float, spilt: float) -> "Limits":
-        """`spilt` is the share of a point's light that the blur throws past the radius, to one side."""
-        span = self.lightest - self.darkest
+    def limits(self, noise: Array | float, spilt: float, part: Part) -> "Limits":
+        """Of this `part`. `spilt` is the share of a point's light that goes past the radius, to one side."""
+        level, darkest, lightest = (np.ascontiguousarray(plane[part]) for plane in self[:3])
+        span = lightest - darkest
         slack = np.float32(4 * spilt) * span
-        dip = extreme(self.lightest, self.radius, np.minimum) - self.level
-        peak = self.level - extreme(self.darkest, self.radius, np.maximum)
-        floor, ceiling = self.darkest - _grown(dip, noise, slack), self.lightest + _grown(peak, noise, slack)
+        dip = extreme(self.lightest, self.radius, np.minimum)[part] - level
+        peak = level - extreme(self.darkest, self.radius, np.maximum)[part]
+        floor, ceiling = darkest - _grown(dip, noise, slack), lightest + _grown(peak, noise, slack)
         span *= _TAIL
-        return Limits(floor, ceiling, self.level, (self.darkest + span, self.lightest - span), noise, slack)
+        return Limits(floor, ceiling, level, (darkest + span, lightest - span), noise, slack)
 
 
 class Limits(NamedTuple):

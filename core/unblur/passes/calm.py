@@ -24,11 +24,11 @@ def busyness(cells: Array, noise: float, sigma: float, inwards: tuple[Array, Arr
     """
     cells = to_lightness(cells)
     radius = 1 if sigma < _COARSE else 3
-    bands = [plane - local_mean(plane, radius) if sigma < FINE else _band(plane, radius) for plane in cells]
-    power = singles((sum(bands) / len(bands)) ** 2)
+    bands = cells - local_mean(cells, radius) if sigma < FINE else _band(cells, radius)
+    power = singles((bands.sum(0) / len(bands)) ** 2)
     if len(bands) > 1:
         # Detail in colour counts too. Weighted so, noise in the channels gives what it does in grey.
-        power = singles(3 / 4 * power + sum(band * band for band in bands) / (12 * len(bands)))
+        power = singles(3 / 4 * power + np.square(bands).sum(0) / (12 * len(bands)))
     # Mirrored at the border, plain shading has a crease, which is no detail.
     power[np.abs(inwards[0]) < radius + 1] = power[:, np.abs(inwards[1]) < radius + 1] = 0
     expected = (max(noise, _ROUNDING) / 2) ** 2 * _noise_gain(radius, sigma < FINE)
@@ -39,8 +39,8 @@ def colour_busyness(tints: Array, grey: Array, noise: float, sigma: float) -> Ar
     """The same for changes of tint alone, which ink on paper hardly has. `noise` is one channel's."""
     radius = 1 if sigma < _COARSE else 3
     # The last channel follows from the others.
-    bands = [_band(plane, radius) for plane in tints[:-1]]
-    power = singles(sum(band * band for band in (*bands, sum(bands))))
+    bands = _band(tints[:-1], radius)
+    power = singles(np.square(bands).sum(0) + np.square(bands.sum(0)))
     power *= np.abs(grey) / (4 * len(tints))
     expected = (noise / 2) ** 2 * _noise_gain(radius, False) + (_ROUNDING / 6) ** 2
     return (local_mean(power, 2) / np.float32(expected) - _CALM / 3).clip(0, 1)

@@ -8,18 +8,20 @@ from ..arrays import Array
 RIM = 6
 
 
-def folded(plane: Array, out: Array | None = None) -> Array:
-    cells = np.empty((4, len(plane) // 2, plane.shape[1] // 2), np.float32) if out is None else out
+def folded(planes: Array, out: Array | None = None) -> Array:
+    *others, rows, columns = planes.shape
+    cells = np.empty((*others, 4, rows // 2, columns // 2), np.float32) if out is None else out
     for corner in range(4):
-        cells[corner] = plane[corner // 2 :: 2, corner % 2 :: 2]
+        cells[..., corner, :, :] = planes[..., corner // 2 :: 2, corner % 2 :: 2]
     return cells
 
 
-def unfolded(cells: Array) -> Array:
-    plane = np.empty((2 * cells.shape[1], 2 * cells.shape[2]), np.float32)
+def unfolded(cells: Array, out: Array | None = None) -> Array:
+    *others, _, rows, columns = cells.shape
+    planes = np.empty((*others, 2 * rows, 2 * columns), np.float32) if out is None else out
     for corner in range(4):
-        plane[corner // 2 :: 2, corner % 2 :: 2] = cells[corner]
-    return plane
+        planes[..., corner // 2 :: 2, corner % 2 :: 2] = cells[..., corner, :, :]
+    return planes
 
 
 def smoothly_halved(planes: Array) -> Array:
@@ -37,15 +39,15 @@ def smoothly_halved(planes: Array) -> Array:
 
 
 def smoothly_doubled(cells: Array) -> Array:
-    """The pixels of all but the outermost cells of a plane, interpolated with those same weights."""
-    cells = cells * np.float32(1 / 16)
-    rows, middle = np.empty((len(cells), 2 * cells.shape[1] - 4), np.float32), 3 * cells[:, 1:-1]
-    np.add(middle, cells[:, :-2], out=rows[:, ::2])
-    np.add(middle, cells[:, 2:], out=rows[:, 1::2])
-    plane, middle = np.empty((2 * len(rows) - 4, rows.shape[1]), np.float32), 3 * rows[1:-1]
-    np.add(middle, rows[:-2], out=plane[::2])
-    np.add(middle, rows[2:], out=plane[1::2])
-    return plane
+    """The folded pixels of a plane of cells, interpolated with those weights. The outermost are spoilt."""
+    found = (cells * np.float32(1 / 16)).reshape(1, -1)
+    for step in (1, cells.shape[1]):
+        middle, pair = 3 * found, np.empty((2, *found.shape), np.float32)
+        pair[0, :, :step] = pair[1, :, -step:] = 0
+        np.add(middle[:, step:], found[:, :-step], out=pair[0, :, step:])
+        np.add(middle[:, :-step], found[:, step:], out=pair[1, :, :-step])
+        found = pair.reshape(-1, cells.size)
+    return found.reshape(4, *cells.shape)
 
 
 def smoothing_response(frequency: Array) -> Array:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, singles
 from ..fourier import backward, forward, frequencies, quick_length, tapered
 from ..psf.kernels import kernel_response
 from .calm import colour_busyness
@@ -62,25 +62,24 @@ def colour_of(
     if outside is not None:
         outside = outside[top + 1 :: 2, left + 1 :: 2][: cells.shape[1], : cells.shape[2]]
     changes = _changes(cells, grey, inversion, rim // 2, outside)
-    followed = (shares - 1) * changes[:, -1:]
+    changes = np.ascontiguousarray(changes[..., rows, columns])
+    followed = (shares[:, rows, columns] - 1) * changes[:, -1:]
     changes[:, -1] = -changes[:, :-1].sum(1)
     changes -= followed
-    return Colour(np.ascontiguousarray(cells[:, rows, columns]), changes[..., rows, columns], need)
+    return Colour(np.ascontiguousarray(cells[:, rows, columns]), changes, need)
 
 
 def _changes(cells: Array, grey: Array, inversion: Inversion, rim: int, outside: Array | None) -> Array:
-    """Of each channel's departure from grey, but in the last one's place of grey itself."""
-    hues = cells[:-1] - grey
-    shape = quick_length(len(grey)), quick_length(grey.shape[1])
-    filters, padding = _filters(inversion, shape), [(0, shape[axis] - grey.shape[axis]) for axis in (0, 1)]
-    changes = np.empty((2, *cells.shape), np.float32)
-    for number, plane in enumerate((*hues, grey)):
-        plane = np.pad(tapered(plane, rim), padding, "edge")
-        if outside is not None and outside.any():
-            beyond = np.pad(outside, padding, "edge")
-            plane = completed(plane, Unknown(beyond, beyond), filters.misfit, inversion.rounds)
-        changes[:, number] = backward(forward(plane) * filters.masks, shape)[:, : len(grey), : grey.shape[1]]
-    return changes
+    """Of each channel's departure from grey, but in the last one's place of grey itself. They are padded."""
+    (height, width), planes = grey.shape, cells - grey
+    planes[-1], shape = grey, (quick_length(height), quick_length(width))
+    filters, padding = _filters(inversion, shape), [(0, shape[0] - height), (0, shape[1] - width)]
+    planes = np.pad(tapered(planes, rim), [(0, 0), *padding], "edge")
+    if outside is not None and outside.any():
+        beyond = np.pad(outside, padding, "edge")
+        for plane in planes:
+            plane[...] = completed(plane, Unknown(beyond, beyond), filters.misfit, inversion.rounds)
+    return backward(forward(planes) * filters.masks[:, None], shape)
 
 
 class _Filters(NamedTuple):
@@ -94,8 +93,10 @@ def _filters(inversion: Inversion, shape: tuple[int, int]) -> _Filters:
     rows, columns = (
         np.interp(np.abs(part), _FADING, (1, 0)) / smoothing_response(part) for part in (down, across)
     )
-    masks = [inversion.mask(down, across, caution) * np.outer(rows, columns) for caution in _CAUTIONS]
-    blur, misfit = inversion.blur, np.zeros(1)
-    if blur.has_zeros:
-        misfit = inversion.misfit(np.abs(kernel_response(blur.kernel, down, across)) ** 2, down, across)
+    blur = kernel_response(inversion.blur.kernel, down, across)
+    blur, misfit = blur.astype(np.complex64 if np.iscomplexobj(blur) else np.float32), np.zeros(1)
+    down, across, fading = singles(down), singles(across), singles(np.outer(rows, columns))
+    masks = [inversion.mask(blur, down, across, caution) * fading for caution in _CAUTIONS]
+    if inversion.blur.has_zeros:
+        misfit = inversion.misfit(np.abs(blur) ** 2, down, across)
     return _Filters(inversion.shortened(np.array(masks, np.complex64), shape, 2), misfit.astype(np.complex64))

@@ -9,7 +9,7 @@ from ..arrays import Array, clipped, singles
 from ..psf.field import Fringe
 from .neighbourhood import local_mean
 from .place import Place
-from .tiles import Passes
+from .tiles import Passes, Tiling
 
 # The variance of `local_mean` at radius 2, and how far that, radius 1 and the interpolation reach.
 _VARIANCE, _REACH = 2.5, 7
@@ -29,6 +29,10 @@ class FringedPasses:
     @property
     def reach(self) -> int:
         return self.passes.reach + self._rim
+
+    @property
+    def tiling(self) -> Tiling:
+        return self.passes.tiling
 
     def apply(self, light: Array, place: Place) -> Array:
         corner, result = math.hypot(place.height, place.width) / 2, light.copy()

@@ -15,7 +15,6 @@ from ..arrays import Array, singles
 from ..fourier import backward, filtered, forward, frequencies, kernel_spectrum, roughness
 from ..grain import Peaks
 from ..psf.base import Blur
-from ..psf.kernels import kernel_response
 from .slopes import SlopeThreshold
 from .unknown import ROUNDS, Unknown, completed
 
@@ -86,10 +85,13 @@ class Inversion:
     def without_screen(self, planes: Array) -> Array:
         return filtered(planes, _filters(self, planes.shape[1:]).notches)
 
-    def mask(self, down: Array, across: Array, caution: float = 1.0) -> Array:
-        """What one pass adds to each frequency, before the fusion. `caution` scales the regularisation."""
-        blur, damped = kernel_response(self.blur.kernel, down, across), caution * self.regularisation
-        mask = (1 - blur) * blur.conj() / (np.abs(blur) ** 2 + damped * roughness(down, across))
+    def mask(self, blur: Array, down: Array, across: Array, caution: float = 1.0) -> Array:
+        """What one pass adds to each frequency, before the fusion, where the blur has this response.
+
+        `caution` scales the regularisation.
+        """
+        damped = caution * self.regularisation * roughness(down, across)
+        mask = (1 - blur) * blur.conj() * (1 / (np.abs(blur) ** 2 + damped))
         return mask * _notches(self.screen, down, across)
 
     def misfit(self, power: Array, down: Array, across: Array) -> Array:

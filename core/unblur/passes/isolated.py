@@ -9,7 +9,7 @@ from ..fourier import frequencies, kernel_spectrum, roughness, tapered
 from ..pixels.holes import fill_holes
 from ..psf.base import Blur
 from .place import Place
-from .tiles import Passes
+from .tiles import Passes, Tiling
 from .unknown import Unknown, completed
 
 _REGULARISATION, _REPEATS = 0.02, 2
@@ -30,6 +30,10 @@ class IsolatedPasses:
     @property
     def reach(self) -> int:
         return self.passes.reach + self._rim
+
+    @property
+    def tiling(self) -> Tiling:
+        return self.passes.tiling
 
     def apply(self, light: Array, place: Place) -> Array:
         rows, columns = (

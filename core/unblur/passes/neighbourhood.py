@@ -1,6 +1,6 @@
 """Means and extremes round each pixel, in a number of sweeps that grows only as the radius's logarithm.
 
-Planes are handled flattened; what wraps round from row to row stays within the tile's margin.
+Planes are handled flattened. What wraps round to the next row or plane stays within the tile's margin.
 """
 
 import numpy as np
@@ -27,7 +27,7 @@ def _doubling(total: int) -> list[int]:
 
 
 def _sweep(plane: Array, steps: list[int], combine: np.ufunc) -> Array:
-    *earlier, last = steps + [step * plane.shape[1] for step in steps]
+    *earlier, last = steps + [step * plane.shape[-1] for step in steps]
     lost, flat = (sum(earlier) + last) // 2, plane.ravel()
     result = np.empty_like(flat)
     result[:lost], result[-lost:] = flat[:lost], flat[-lost:]

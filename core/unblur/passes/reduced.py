@@ -10,11 +10,13 @@ from ..arrays import Array, Box, clipped
 from ..pixels.picture import Picture
 from ..pixels.tone import from_lightness, to_lightness
 from .place import Place
-from .tiles import Passes
+from .tiles import Passes, Tiling
 
 Inner = TypeVar("Inner", bound=Passes, covariant=True)
 # A large tile is read in bands of about so many pixels, which overlap by so many reduced ones.
 _AT_A_TIME, _OVERLAP = 500_000, 2
+# A tile needs so little memory for each pixel that it may have this side.
+_BYTES_PER_PIXEL, _SIDE = 60, 960
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,10 @@ class ReducedPasses(Generic[Inner]):
     @property
     def reach(self) -> int:
         return (self.passes.reach + 3) * self.factor
+
+    @property
+    def tiling(self) -> Tiling:
+        return Tiling(min(2 * self.passes.tiling.side, _SIDE), bytes_per_pixel=_BYTES_PER_PIXEL)
 
     def apply(self, light: Array, place: Place) -> Array:
         # The reduced pixels lie on one grid round the picture's centre, whatever the tile.

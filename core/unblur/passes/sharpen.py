@@ -6,6 +6,9 @@ import numpy as np
 
 from ..arrays import Array
 from .place import Place
+from .tiles import Tiling
+
+_SIDE = 256
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,10 @@ class SharpenPasses:
     @property
     def reach(self) -> int:
         return self.count
+
+    @property
+    def tiling(self) -> Tiling:
+        return Tiling(_SIDE)
 
     @property
     def _weight(self) -> float:

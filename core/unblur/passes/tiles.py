@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -15,14 +15,16 @@ from .place import Place
 
 Progress = Callable[[float], None]
 
-# The side to use for a reach: small tiles fit the cache, and large ones waste less on margins.
-_REACHES, _WANTED_SIDES = (12, 32, 40, 84, 96), (256, 384, 384, 480, 576)
-# Passes that reduce the picture need so little memory for each pixel that a tile may have this side.
-# Zones keep a filter each, so theirs is the second.
-_REDUCED_SIDE, _REDUCED_IN_ZONES = 960, 768
-_WORK_BYTES_PER_PIXEL = {False: 180, True: 60}
 _WORK_BYTES = 250_000_000
 _FEW_TILES = 12
+
+
+class Tiling(NamedTuple):
+    """The tiles that suit some passes. Small ones fit the cache, and large ones waste less on margins."""
+
+    side: int  # with the margins, but for the spare one
+    spare: int = 0  # the part of the reach that most tiles do not use
+    bytes_per_pixel: int = 150
 
 
 class Passes(Protocol):
@@ -34,6 +36,9 @@ class Passes(Protocol):
     @property
     def reach(self) -> int:
         """How far one pixel's influence extends. `apply` may spoil a margin of this width."""
+
+    @property
+    def tiling(self) -> Tiling: ...
 
     def apply(self, light: Array, place: Place) -> Array:
         """The filtered C×H×W light, as a new array."""
@@ -89,7 +94,7 @@ def run_passes(
     keep_freed_memory()
     if len(tiles) > _FEW_TILES:
         return_freed_memory()
-    affordable = max(_WORK_BYTES // (width * height * _WORK_BYTES_PER_PIXEL[_reduces(passes)]), 1)
+    affordable = max(_WORK_BYTES // (width * height * passes.tiling.bytes_per_pixel), 1)
     pool = ThreadPoolExecutor(min(threads or cores(), affordable))
     try:
         for done, part in enumerate(pool.map(work, tiles), 1):
@@ -105,20 +110,10 @@ def run_passes(
 def _tile_side(length: int, passes: Passes, side: int) -> int:
     """The side of a tile with its margins, no larger than the picture needs."""
     # It is the tile without its spare margin that must suit the FFT.
-    spare = getattr(passes, "spare", 0)
+    usual, spare, _ = passes.tiling
     reach = passes.reach - spare
-    if _reduces(passes):
-        is_zoned = hasattr(getattr(passes, "passes", None), "spare")
-        usual = _REDUCED_IN_ZONES if is_zoned else _REDUCED_SIDE
-    else:
-        # The zones that use it need more memory, so the tile is that much smaller.
-        usual = int(np.interp(reach, _REACHES, _WANTED_SIDES)) - spare
     wanted = side - 2 * spare if side else max(usual, 3 * reach)
     return quick_length(min(max(wanted, 2 * reach + 1), length + 2 * reach)) + 2 * spare
-
-
-def _reduces(passes: Passes) -> bool:
-    return getattr(passes, "factor", 1) > 1
 
 
 def _grid(box: Box, width: int, height: int) -> Iterator[Box]:

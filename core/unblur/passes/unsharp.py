@@ -11,6 +11,9 @@ from ..arrays import Array
 from ..fourier import filtered, frequencies
 from ..psf.kernels import gaussian_response
 from .place import Place
+from .tiles import Tiling
+
+_REACHES, _SIDES = (12, 40, 96), (256, 384, 576)
 
 
 class Mask(NamedTuple):
@@ -32,6 +35,10 @@ class UnsharpPasses:
     @property
     def reach(self) -> int:
         return math.ceil(5 * math.hypot(*(mask.radius for mask in self.masks))) + 1
+
+    @property
+    def tiling(self) -> Tiling:
+        return Tiling(int(np.interp(self.reach, _REACHES, _SIDES)))
 
     def apply(self, light: Array, place: Place) -> Array:
         change = filtered(light, _change_response(self, light.shape[1:]))

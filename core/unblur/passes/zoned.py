@@ -10,7 +10,10 @@ from ..fourier import quick_length
 from ..psf.field import Field, Zone
 from .place import Place
 from .reduced import ReducedPasses
-from .tiles import Passes
+from .tiles import Passes, Tiling
+
+# Zones keep a filter each, and the wider ones need more room, so their tiles are small.
+_SIDE = 384
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +36,10 @@ class ZonedPasses:
         return max(passes.reach for passes, _ in self.zones.values())
 
     @cached_property
-    def spare(self) -> int:
-        """The part of the margin that the sharpest zone, which is most of a page, does not use."""
-        return self.reach - min(passes.reach for passes, _ in self.zones.values())
+    def tiling(self) -> Tiling:
+        """The sharpest zone is most of a page, and does not use all of the margin."""
+        sharpest = min((passes for passes, _ in self.zones.values()), key=lambda passes: passes.reach)
+        return Tiling(min(sharpest.tiling.side, _SIDE), self.reach - sharpest.reach)
 
     def apply(self, light: Array, place: Place) -> Array:
         reach = self.reach

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, raised
+from ..arrays import Array, raised, signed
 
 _TOE = 0.01
 # The light of a film's clear base, which keeps a negative power of black finite.
@@ -74,7 +74,7 @@ class Tone:
         if self.power == LIGHT:
             return light
         start, span = self._ends
-        return np.copysign((raised(np.abs(light) + self._fog, self.power) - start) / span, light)
+        return signed((raised(np.abs(light) + self._fog, self.power) - start) / span, light)
 
     def light(self, mixed: Array) -> Array:
         if self.contrast:
@@ -85,8 +85,8 @@ class Tone:
             return mixed
         start, span = self._ends
         # A negative power reaches infinite light soon after white.
-        size = np.minimum(np.abs(mixed), 1.07) if self.power < 0 else np.abs(mixed)
-        return np.copysign(raised(size * span + start, 1 / self.power) - self._fog, mixed)
+        size = np.abs(mixed).clip(0, 1.07) if self.power < 0 else np.abs(mixed)
+        return signed(raised(size * span + start, 1 / self.power) - self._fog, mixed)
 
     def seen(self, mixed: Array) -> Array:
         return to_lightness(self.light(mixed))
