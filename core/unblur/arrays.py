@@ -106,12 +106,27 @@ def halved(planes: Array) -> Array:
 
 def box_mean(planes: Array, radius: int) -> Array:
     """The mean over a square round each pixel of the last two axes, with mirrored borders."""
-    side = 2 * radius + 1
-    for _ in range(2):
-        padding = [(0, 0)] * (planes.ndim - 1) + [(radius + 1, radius)]
-        sums = np.cumsum(np.pad(planes, padding, "symmetric"), axis=-1, dtype=np.float64)
-        planes = ((sums[..., side:] - sums[..., :-side]) / side).astype(planes.dtype).swapaxes(-1, -2)
+    side, padding = 2 * radius + 1, [(0, 0)] * (planes.ndim - 2)
+    for axis in (-1, -2):
+        padded = np.pad(planes, [*padding, *((radius * (one == axis),) * 2 for one in (-2, -1))], "symmetric")
+        sums = _running_sums(padded.astype(np.float64).ravel(), side, 1 if axis == -1 else padded.shape[-1])
+        sums = sums.reshape(padded.shape)[..., : planes.shape[-2], : planes.shape[-1]]
+        planes = np.divide(sums, side, out=np.empty(planes.shape, planes.dtype), casting="unsafe")
     return planes
+
+
+def _running_sums(values: Array, count: int, step: int) -> Array:
+    """Of so many values, `step` apart, from each one on. The last are spoilt. `np.cumsum` is far slower."""
+    sums, covered = values.copy(), 1
+    for digit in f"{count:b}"[1:]:
+        doubled = np.empty_like(sums)
+        doubled[-covered * step :] = 0
+        np.add(sums[: -covered * step], sums[covered * step :], out=doubled[: -covered * step])
+        sums, covered = doubled, 2 * covered
+        if digit == "1":
+            sums[: -covered * step] += values[covered * step :]
+            covered += 1
+    return sums
 
 
 def resampling(length: int, new_length: int, step: float, *, beyond: bool = True) -> Array:

@@ -164,8 +164,8 @@ def test_only_a_sharp_part_outvotes_a_shake(monkeypatch, sharp, sigma):
     plain = read_pyramid(picture).levels[0].reading
     whole = replace(plain, sigma=5, optics=plain.optics | {"shake": 0.95})
     readings = iter([whole, replace(plain, sigma=1, optics=plain.optics | {"sharp": sharp})])
-    monkeypatch.setattr("unblur.measure.survey.read_picture", lambda _: next(readings))
-    assert read_pyramid(picture)._first.reading.sigma == sigma
+    monkeypatch.setattr("unblur.measure.survey.read_picture", lambda _: next(readings, plain))
+    assert read_pyramid(picture).levels[0].reading.sigma == sigma
 
 
 def test_a_correction_that_is_held_back_says_so():

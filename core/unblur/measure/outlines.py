@@ -116,7 +116,8 @@ def non_negative(
 
 def _below_paper(planes: Array) -> Array:
     """Each plane less its ground, which may be shaded. Light marks on a dark ground are turned over."""
-    if np.mean((planes - planes.mean((1, 2), keepdims=True)) ** 3) > 0.5 * planes.std((1, 2)).mean() ** 3:
+    departures = planes - planes.mean((1, 2), keepdims=True)
+    if np.mean(np.square(departures) * departures) > 0.5 * planes.std((1, 2)).mean() ** 3:
         planes = -planes
     height, width = (length // 3 for length in planes.shape[1:])
     ground = np.percentile(
@@ -128,19 +129,24 @@ def _below_paper(planes: Array) -> Array:
 
 def slopes_of(planes: Array) -> Array:
     """Down and across, of planes that wrap round."""
-    slopes = np.empty((2, *planes.shape), np.float32)
-    for found, source in ((slopes[0], planes), (slopes[1].swapaxes(1, 2), planes.swapaxes(1, 2))):
-        np.subtract(source[:, 1:], source[:, :-1], out=found[:, :-1])
-        np.subtract(source[:, 0], source[:, -1], out=found[:, -1])
+    slopes, flat, width = np.empty((2, *planes.shape), np.float32), planes.ravel(), planes.shape[2]
+    # Flattened, each is one contiguous sweep, after which only the ends need mending.
+    for found, step in zip(slopes.reshape(2, -1), (width, 1), strict=True):
+        np.subtract(flat[step:], flat[:-step], out=found[:-step])
+    slopes[0, :, -1], slopes[1, :, :, -1] = planes[:, 0] - planes[:, -1], planes[:, :, 0] - planes[:, :, -1]
     return slopes
 
 
 def divergence(slopes: Array) -> Array:
     """The transpose of `slopes_of`."""
-    planes = -slopes[0] - slopes[1]
-    for found, source in ((planes, slopes[0]), (planes.swapaxes(1, 2), slopes[1].swapaxes(1, 2))):
-        found[:, 1:] += source[:, :-1]
-        found[:, 0] += source[:, -1]
+    planes, (down, across) = np.negative(slopes[0], order="C"), slopes
+    planes -= across
+    first = planes[:, 0] + down[:, -1]
+    planes.ravel()[planes.shape[2] :] += down.ravel()[: -planes.shape[2]]
+    planes[:, 0] = first
+    first = planes[:, :, 0] + across[:, :, -1]
+    planes.ravel()[1:] += across.ravel()[:-1]
+    planes[:, :, 0] = first
     return np.asarray(planes)
 
 

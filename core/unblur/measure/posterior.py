@@ -79,7 +79,7 @@ def _shrunk(slopes: Array, spread: Array) -> tuple[Array, Array]:
     kept, kept_squared = ((chances * (_VARIANCES / total) ** power).sum(1) for power in (1, 2))
     variances = kept * spread[:, 0] + (kept_squared - kept**2) * squares[:, 0] / 2
     roots = np.sqrt(np.sqrt((slopes[0] ** 2 + slopes[1] ** 2) * (1 / (spread * _LENGTHS[-1] ** 2))))
-    entries = np.rint(np.minimum(roots, 1) * (len(_LENGTHS) - 1)).astype(np.intp)
+    entries = np.rint(roots.clip(0, 1) * (len(_LENGTHS) - 1)).astype(np.intp)
     entries += len(_LENGTHS) * np.arange(len(entries))[:, None, None]
     left = variances.take(entries[:, ::2, ::2]).mean((1, 2), keepdims=True)
     return slopes * kept.take(entries), np.minimum(left, 0.95 * spread)

@@ -60,19 +60,18 @@ def read_pyramid(
     values = picture.curve.to_values(light[: min(len(clear), 12)])
     if not holds_detail(values, noise := fine_noise(values)):
         return Hypothesis(None, Grain(levels=min(noise, 255), boosted=min(noise, 255) / 255), span)
-    return Pyramid(
-        overview, span, read_survey(clear, marginal, span.spanned(light), 1, pool), values, is_negative
-    )
+    first = read_survey(clear, marginal, span.spanned(light), 1, pool)
+    return Pyramid(overview, span, read_levels(overview, span, first, pool), values, is_negative)
 
 
 class Pyramid:
     def __init__(
-        self, overview: Overview, span: Tone, first: Survey, values: Array, is_negative: bool
+        self, overview: Overview, span: Tone, levels: list[Survey], values: Array, is_negative: bool
     ) -> None:
-        """`first` is the survey at full size, and `values` are the stored ones of its best patches."""
+        """The first level is at full size, and `values` are the stored ones of its best patches."""
         self.overview, self.picture, self.span, self.values = overview, overview.picture, span, values
         self.is_negative = is_negative  # by the user's word
-        self._first, self.screen = first, read_screen(first)
+        self.levels, self.screen = levels, read_screen(levels[0])
         self.shortest_side = min(self.picture.box[2:])
         # A large frame holds little but noise in its finest detail, once it is shaken.
         self.oversampling = 2 if self.picture.box.area > _LARGE_FRAME else 1
@@ -81,10 +80,6 @@ class Pyramid:
         self._zeros: dict[tuple[int, int, Tone], Zeros] = {}
         # A cache of a bound method would make a cycle, and keep all this alive during the passes.
         self._light = lru_cache(_KEPT_WINDOWS)(partial(binned_light, self.picture))
-
-    @cached_property
-    def levels(self) -> list[Survey]:
-        return read_levels(self.overview, self.span, self._first)
 
     @cached_property
     def distinct_levels(self) -> list[Survey]:

@@ -96,7 +96,9 @@ class Ranking:
 
     def add(self, proposals: Iterable[Proposal]) -> list[Entry]:
         """Try these. Returns their entries, the best first."""
-        added = [self._tried(proposal) for proposal in proposals]
+        proposals = list(proposals)
+        hypotheses = list(self.pool.map(partial(completed, self.pyramid), proposals))
+        added = list(map(self._tried, proposals, hypotheses))
         self.entries = _ranked(self.entries + added)
         return _ranked(added)
 
@@ -109,7 +111,9 @@ class Ranking:
 
     def try_variant(self, entry: Entry, proposal: Proposal, lead: float = 0.0) -> Entry:
         """Returns the better of the two, where the variant has this `lead` in dB. The other is given up."""
-        variant = self._tried(proposal, to_beat := entry.forecast.first_gain - lead)
+        variant = self._tried(
+            proposal, completed(self.pyramid, proposal), to_beat := entry.forecast.first_gain - lead
+        )
         is_ahead = variant.forecast.first_gain > to_beat
         if not is_ahead or (variant.helps, variant.merit + lead) <= (entry.helps, entry.merit):
             self.given_up.append(variant)
@@ -149,8 +153,7 @@ class Ranking:
             if (lead := evidence(proposal) - evidence(entry.proposal)) > -_HOPELESS:
                 entry = self.try_variant(entry, proposal, lead)
 
-    def _tried(self, proposal: Proposal, to_beat: float = -math.inf) -> Entry:
-        hypothesis = completed(self.pyramid, proposal)
+    def _tried(self, proposal: Proposal, hypothesis: Hypothesis, to_beat: float = -math.inf) -> Entry:
         forecast = self.trial.forecast(hypothesis, self.pool, to_beat)
         return Entry(proposal, hypothesis, forecast, self._is_attested(proposal))
 

@@ -89,7 +89,7 @@ def read_survey(
     return Survey(boxes, light, features, patches, reading, binning, len(clear))
 
 
-def read_levels(overview: Overview, tone: Tone, first: Survey) -> list[Survey]:
+def read_levels(overview: Overview, tone: Tone, first: Survey, pool: Executor | None = None) -> list[Survey]:
     """`first`, and the surveys of ever more reduced pictures for as long as they may show another blur.
 
     A blur that is far too wide for a patch can pass for a narrow one, and so can a camera's sharpened noise.
@@ -98,5 +98,5 @@ def read_levels(overview: Overview, tone: Tone, first: Survey) -> list[Survey]:
     while not levels[-1].is_settled and min(picture.box[2:]) >= (binning := 2 * levels[-1].binning) * SIDE:
         clear, marginal = overview.spread_boxes(SIDE * binning, _REDUCED_CUTS)
         light = tone.spanned(binned_light(picture, clear + marginal, binning))
-        levels.append(read_survey(clear, marginal, light, binning))
+        levels.append(read_survey(clear, marginal, light, binning, pool))
     return levels

@@ -185,7 +185,7 @@ def _norms(squares: Array) -> Array:
     """The logarithms of the 1-, 4- and 8-norms over the last axis, as a new second axis."""
     scale = squares.mean(-1, keepdims=True) + _TINY
     # Held above 0, since tiny powers are slow to compute with.
-    squares = np.maximum(squares / scale, 1e-8)
+    squares = (squares / scale).clip(1e-8, np.inf)
     fourth = squares * squares
     means = np.stack([np.sqrt(squares).mean(-1), fourth.mean(-1), (fourth * fourth).mean(-1)], 1)
     return np.log(means) / singles([[1], [4], [8]]) + np.log(scale[:, None, :, 0]) / 2
