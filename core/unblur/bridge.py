@@ -34,6 +34,7 @@ from .measure.point import kernel_of_lamp
 from .measure.region import measure_in
 from .measure.result import Estimate
 from .options import Hints, Settings
+from .passes.remembered import RememberedPasses
 from .pixels.curve import LINEAR, SRGB, Curve
 from .pixels.picture import Picture
 from .planning.plan import Plan, make_plan
@@ -53,6 +54,7 @@ class Bridge:
         self._requests, self._replies = requests, replies
         self._layers: dict[int, tuple[Array, Curve]] = {}
         self._estimates: dict[tuple[int, bool, Box | None, Hints], Estimate] = {}
+        self._previewed: tuple[object, RememberedPasses] | None = None
 
     def serve(self) -> None:
         self._send({"version": __version__})
@@ -70,6 +72,7 @@ class Bridge:
     def do_load(self, request: Message) -> None:
         """Take the values of a `layer`, in place of the last one's. Their bytes follow."""
         self._layers.clear()
+        self._previewed = None
         values = self._receive(request["shape"], request["type"])
         tagged = profile_curve(base64.b64decode(request["profile"])) if request["profile"] else None
         self._layers[request["layer"]] = values, LINEAR if request["linear"] else tagged or SRGB
@@ -120,7 +123,7 @@ class Bridge:
         if box.area:
             with suppress(_Unwanted):
                 self._wait_until_wanted()
-                plan.run(picture, box, deliver=deliver)
+                self._remembering(plan, request).run(picture, box, deliver=deliver)
 
     def do_rival(self, request: Message) -> None:
         """Reply with the `rival`'s summary, and its bytes for a `box` of a `size` within the given one."""
@@ -141,7 +144,7 @@ class Bridge:
     def do_restore(self, request: Message) -> None:
         """Reply with the plan, then the bytes of `box` as they are made, so that GIMP works meanwhile."""
         picture, plan = self._plan(request, self._tell_search)
-        plan = self._within_selection(plan, request)
+        plan, self._previewed = self._within_selection(plan, request), None
         self._send(translated_report(plan))
         try:
             plan.run(picture, Box(*request["box"]), deliver=self._send_values)
@@ -188,6 +191,17 @@ class Bridge:
         cover = mask > mask.max() // 2
         found = replace(plan.estimate, confined=limit, cover=None if cover.all() else cover)
         return replace(plan, estimate=found)
+
+    def _remembering(self, plan: Plan, request: Message) -> Plan:
+        """With the last preview's tiles, if only the strength or the view is new."""
+        # A selection may change while the dialog is open, and so may a kernel's file.
+        if not (plan.passes and plan.blur) or plan.used.confined:
+            return plan
+        picks = [request.get(name) for name in ("layer", "region", "point", "rival")]
+        key = picks, request["options"] | {"strength": None}, plan.blur.kernel.tobytes()
+        if not self._previewed or self._previewed[0] != key:
+            self._previewed = key, RememberedPasses(plan.passes)
+        return replace(plan, passes=self._previewed[1])
 
     def _watch_for(self, request: Message) -> _Watch:
         picture = self._picture(request["layer"], request["options"]["linear"])

@@ -24,22 +24,31 @@ def unsharp_mask(layer):
 
 
 # The preview's part of the dialog, and for how many seconds it is watched.
-_PREVIEW, _WATCHED = np.s_[120:500, 40:-460], 4
+_PREVIEW, _WATCHED = np.s_[120:500:8, 40:-460], 4
+_WIDTH, _HEIGHT = 1366, 768
 
 
 def print_dialog(environment: dict[str, str], folder: Path) -> None:
-    """By the screen: from the call to the whole preview, and from a new strength to that."""
+    """By the screen: from the call to the whole preview, and from a new strength or size to that."""
     profile = Path(environment["GIMP3_DIRECTORY"])
-    with virtual_screen() as screen, running_gimp(*desktop_command(screen, environment, profile)) as gimp:
+    with (
+        virtual_screen(f"{_WIDTH}x{_HEIGHT}", folder) as screen,
+        running_gimp(*desktop_command(screen, environment, profile)) as gimp,
+    ):
+        # Screenshots would take a good part of a core from the work that is timed.
+        pixels = np.memmap(folder / "Xvfb_screen0", np.uint32, "r")[-_WIDTH * _HEIGHT :].reshape(
+            _HEIGHT, _WIDTH
+        )
         dialog, times = Dialog(gimp, screen, folder), []
         gimp.do(_PEER + "image, layer = new_image(picture)", picture=soft_page())
 
         def seconds_to_settle(start: float) -> float:
-            last, changed = np.zeros(0), 0.0
+            x, y, width, height = screen.bounds(dialog.window)
+            preview, last, changed = pixels[y : y + height, x : x + width][_PREVIEW], np.zeros(0), 0.0
             while (seconds := time.perf_counter() - start) < _WATCHED:
-                if not np.array_equal(last, last := dialog.look()[_PREVIEW]):
+                if not np.array_equal(last, last := preview.copy()):
                     changed = seconds
-                time.sleep(0.04)
+                time.sleep(0.01)
             return changed
 
         for _ in range(3):
@@ -50,10 +59,22 @@ def print_dialog(environment: dict[str, str], folder: Path) -> None:
             dialog.press("alt+t", "ctrl+a", "0", "period", "1")
             start = time.perf_counter()
             screen.do("key", "Tab")
-            times.append((opened, first, seconds_to_settle(start)))
+            strength = seconds_to_settle(start)
+            dialog.expand()
+            dialog.press("alt+a", "alt+z", "ctrl+a", "6")
+            time.sleep(_WATCHED / 2)
+            start = time.perf_counter()
+            screen.do("key", "Tab")
+            times.append((opened, first, first - opened, strength, seconds_to_settle(start)))
             dialog.close("alt+c")
         peer = best_time(lambda: gimp.do("unsharp_mask(layer)"), 1)
-    works = "The dialog opens", "It shows its first restored preview", "It shows a new strength"
+    works = (
+        "The dialog opens",
+        "From the call to the whole first preview",
+        "From the open dialog to that",
+        "From a new strength to its preview",
+        "From a new blur size to its preview",
+    )
     for work, seconds in zip(works, np.median(times, 0), strict=True):
         print_row(work, seconds, "`gegl:unsharp-mask`", peer)
 

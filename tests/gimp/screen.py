@@ -46,8 +46,10 @@ class Screen:
 
 
 @contextlib.contextmanager
-def virtual_screen(size="1366x768"):
+def virtual_screen(size="1366x768", folder=None):
+    """In a `folder` it keeps its pixels as the file Xvfb_screen0."""
     command = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{size}x24", "-nolisten", "tcp"]
+    command += ["-fbdir", folder] if folder else []
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         try:
             yield Screen(f":{server.stdout.readline().strip()}")

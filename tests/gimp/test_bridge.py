@@ -47,8 +47,9 @@ def ask(core, message, payload=b""):
     return json.loads(core.stdout.readline())
 
 
-def begin_preview(core, mask):
+def begin_preview(core, mask, **changes):
     options = {option.name: option.default for option in OPTIONS}
+    options |= {name.replace("_", "-"): value for name, value in changes.items()}
     request = {"do": "preview", "layer": 1, "options": options, "region": None, "point": None, "limit": BOX}
     ask(core, request | {"box": BOX, "masked": True}, mask.astype("f4").tobytes())
 
@@ -70,6 +71,23 @@ def test_a_preview_can_be_broken_off_and_the_next_comes_band_by_band(core):
         bands.append(next_rows(core))
     before, after = (one[y : y + height, x : x + width] for one in (PICTURE, unblur.restore(PICTURE)))
     assert np.array_equal(np.vstack(bands), np.where(mask[..., None], after, before))
+
+
+def test_no_preview_shows_the_tiles_of_other_settings(core):
+    for changes in (
+        {},
+        {"strength": 0.5},
+        {"strength": 0.5, "blur_size": 5},
+        {"blur_size": 5, "passes": 2},
+        {},
+    ):
+        begin_preview(core, np.ones((height, width)), **changes)
+        bands = []
+        while sum(map(len, bands)) < height:
+            bands.append(next_rows(core))
+        assert np.array_equal(
+            np.vstack(bands), unblur.restore(PICTURE, **changes)[y : y + height, x : x + width]
+        )
 
 
 @pytest.fixture
