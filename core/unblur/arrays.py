@@ -78,8 +78,9 @@ def raised(positive: Array, power: float) -> Array:
 
 def signed(sizes: Array, like: Array) -> Array:
     """`sizes`, which are used up, with the signs of `like`. Several times quicker than `np.copysign`."""
-    np.abs(sizes, out=sizes)
-    return np.negative(sizes, out=sizes, where=like < 0) if like.min(initial=0) < 0 else sizes
+    bits = np.abs(sizes, out=sizes).view(f"u{sizes.itemsize}")
+    bits |= like.astype(sizes.dtype, copy=False).view(bits.dtype) & (1 << 8 * sizes.itemsize - 1)
+    return sizes
 
 
 def white_of(values: Array) -> int:
