@@ -3,7 +3,6 @@
 Needs the extra `benchmark`, and G'MIC. `--large` adds 240 MP. Memory is read as Linux reports it.
 """
 
-import os
 import shutil
 import subprocess
 import sys
@@ -44,8 +43,8 @@ from .workload import (
 )
 
 METHODS = ("auto", "sharpen", "unsharp")
-# The preview of the dialog as it opens.
-PREVIEW = Box(1111, 1111, 640, 470)
+# The preview of the dialog as it opens. Its cost depends on how it lies on the tiles.
+PREVIEWS = [Box(1000 + 137 * number, 1000 + 89 * number, 800, 470) for number in range(16)]
 # Rivals take turns this often, since a virtual machine's speed drifts.
 ROUNDS = 3
 _PROBE = """
@@ -62,6 +61,14 @@ plan.run(picture.Picture.of(page, curve.SRGB))
 extra = (kilobytes("VmHWM") - start) * 1024 - 2 * page.nbytes
 found = plan.estimate.shape + ", varying" * bool(plan.field) if plan.passes else plan.outcome
 print(time.perf_counter() - began, measured - began, extra / 1e6, found, end="")
+"""
+# A child inherits its parent's peak, so a small process starts it.
+_CHILD = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024)
 """
 _THREADS = """
 import sys, time, numpy, unblur
@@ -81,17 +88,16 @@ class Run(NamedTuple):
     found: str  # a time means little if the blur was missed
 
 
-def child(*command: str | Path) -> tuple[float, float, int]:
+def child(*command: str | Path) -> tuple[float, float, float]:
     """The seconds, the processor's seconds and the peak bytes of a command."""
-    start = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, process.returncode, usage = os.wait4(process.pid, 0)
-    if process.returncode:
+    finished = subprocess.run([sys.executable, "-c", _CHILD, *command], capture_output=True, check=False)
+    if finished.returncode:
         raise SystemExit(f"{command[0]} failed.")
-    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024
+    seconds, busy, peak = map(float, finished.stdout.split())
+    return seconds, busy, peak
 
 
-def gmic(page: Array, folder: Path) -> tuple[float, int]:
+def gmic(page: Array, folder: Path) -> tuple[float, float]:
     """The time of G'MIC's Richardson-Lucy less that of loading the page, and its peak bytes."""
     if not shutil.which("gmic"):
         raise SystemExit("G'MIC was not found. On Debian: apt install gmic")
@@ -193,8 +199,9 @@ def main() -> None:
         mask = best_time(lambda: filters.unsharp_mask(page, SIGMA, 1, channel_axis=2), 1)
         print_row("The same", seconds, "scikit-image `unsharp_mask`", mask)
         found, picture = unblur.estimate(page), Picture.of(page, SRGB)
-        seconds = best_time(lambda: make_plan(found, Settings()).run(picture, PREVIEW), 5)
-        print_row("Preview of 640×470, `auto`", seconds, "G", lucy)
+        plan = make_plan(found, Settings())
+        seconds = np.mean([best_time(partial(plan.run, picture, view)) for view in PREVIEWS])
+        print_row("Preview of 800×470, `auto`, the mean of 16 places", seconds, "G", lucy)
         print_cores(textured, folder)
         print_folder(page, folder)
 
