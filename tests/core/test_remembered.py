@@ -13,7 +13,7 @@ from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
 
 PICTURE = Picture.of(np.random.default_rng(0).integers(256, size=(600, 600, 3), dtype=np.uint8), SRGB)
-PASSES = SharpenPasses(30, 2)
+PASSES, SIDE = SharpenPasses(30, 2), 256
 boxes = st.builds(Box, *[st.integers(0, 300)] * 2, *[st.integers(1, 300)] * 2)
 
 
@@ -27,7 +27,7 @@ def test_kept_tiles_give_what_new_ones_would(previews):
 def test_only_tiles_that_are_new_or_long_unused_are_filtered(monkeypatch):
     places, apply = [], SharpenPasses.apply
     monkeypatch.setattr(SharpenPasses, "apply", lambda *given: places.append(given[2]) or apply(*given))
-    monkeypatch.setattr(remembered, "_KEPT_BYTES", 2 * 12 * PASSES.tiling.side**2)
+    monkeypatch.setattr(remembered, "_KEPT_BYTES", 2 * 12 * SIDE**2)
     kept, counts = RememberedPasses(PASSES), []
     for strength, x, y in [
         (1, 0, 0),
@@ -38,6 +38,6 @@ def test_only_tiles_that_are_new_or_long_unused_are_filtered(monkeypatch):
         (1, 0, 0),
         (1, 300, 0),
     ]:
-        run_passes(PICTURE, kept, strength, Box(x, y, 50, 50))
+        run_passes(PICTURE, kept, strength, Box(x, y, 50, 50), side=SIDE)
         counts.append(len(places))
     assert counts == [1, 1, 2, 2, 3, 3, 4]

@@ -42,8 +42,8 @@ _SEEN = 2 * (MARGIN + RIM)
 _NOTCHED = 16
 _LEAST_NOISE, _DARKEST = 0.0006, 0.005
 _LONG_KERNEL = 8.0  # σ
-# The largest tiles that fit in the memory. The guard needs more of it, and a wide margin less.
-_SIDE, _GUARDED_SIDE, _LARGE_SIDE, _LONG_REACH = 512, 480, 576, 96
+# Tiles fill the memory that is allowed. A guard, a tone or a screen needs more, and a wide margin less.
+_SMALL_SIDE, _LARGE_SIDE, _LONG_REACH = 480, 576, 96
 
 
 def _inside(rim: int) -> tuple[EllipsisType, slice, slice]:
@@ -85,8 +85,8 @@ class AutoPasses:
     def tiling(self) -> Tiling:
         if self.reach > _LONG_REACH:
             return Tiling(_LARGE_SIDE)
-        is_small = self.hypothesis.is_guarded and not self._is_a_disc
-        return Tiling(_GUARDED_SIDE if is_small else _SIDE)
+        is_plain = self.tone.is_light and not (self.hypothesis.is_guarded or self.grain.screen)
+        return Tiling() if is_plain or self._is_a_disc else Tiling(_SMALL_SIDE)
 
     def apply(self, light: Array, place: Place) -> Array:
         # The networks do not treat all directions quite alike.

@@ -32,7 +32,8 @@ class FringedPasses:
 
     @property
     def tiling(self) -> Tiling:
-        return self.passes.tiling
+        """A little smaller, to make room for the shifted copy."""
+        return self.passes.tiling._replace(side=self.passes.tiling.side * 15 // 16)
 
     def apply(self, light: Array, place: Place) -> Array:
         corner, result = math.hypot(place.height, place.width) / 2, light.copy()

@@ -8,8 +8,6 @@ from ..arrays import Array
 from .place import Place
 from .tiles import Tiling
 
-_SIDE = 256
-
 
 @dataclass(frozen=True)
 class SharpenPasses:
@@ -22,7 +20,7 @@ class SharpenPasses:
 
     @property
     def tiling(self) -> Tiling:
-        return Tiling(_SIDE)
+        return Tiling()
 
     @property
     def _weight(self) -> float:

@@ -13,8 +13,6 @@ from ..psf.kernels import gaussian_response
 from .place import Place
 from .tiles import Tiling
 
-_REACHES, _SIDES = (12, 40, 96), (256, 384, 576)
-
 
 class Mask(NamedTuple):
     radius: float
@@ -38,7 +36,7 @@ class UnsharpPasses:
 
     @property
     def tiling(self) -> Tiling:
-        return Tiling(int(np.interp(self.reach, _REACHES, _SIDES)))
+        return Tiling()
 
     def apply(self, light: Array, place: Place) -> Array:
         change = filtered(light, _change_response(self, light.shape[1:]))
