@@ -24,11 +24,12 @@ from unblur.measure.pyramid import Pyramid, read_pyramid
 from unblur.measure.ranking import _ranked
 from unblur.measure.result import Refusal
 from unblur.measure.trial import Forecast, Trial
-from unblur.measure.verdict import _plainest, _refusal, estimate_of
+from unblur.measure.verdict import _is_in_doubt, _plainest, _refusal, estimate_of
 from unblur.options import Hints, Settings
 from unblur.pixels.curve import SRGB
 from unblur.pixels.picture import Picture
 from unblur.planning.plan import make_plan
+from unblur.psf.disc import Disc
 from unblur.psf.gaussian import Gaussian
 from unblur.psf.kernels import correlation, without_specks
 from unblur.psf.motion import Motion
@@ -74,6 +75,23 @@ def test_a_risk_is_run_only_for_a_kernel_that_the_zeros_bear_out():
     assert foretold(3, 1, explained=0).helps
     assert not foretold(3, 0.5, explained=-0.2).helps
     assert not foretold(3, 1, explained=0, is_page=True).helps
+
+
+@pytest.mark.parametrize(
+    ("least", "explained", "changes", "is_warned_of"),
+    [
+        (1.5, 0.3, {}, False),
+        (-0.1, 0.3, {"lead": 1}, True),
+        (1.5, 0.3, {"lead": -2}, True),
+        (1.5, 0.08, {}, True),
+        (1.5, 0.3, {"is_rough": True}, False),
+        (1.5, 0.3, {"blur": Disc(12, 0)}, False),
+        (1.5, 0.3, {"blur": Disc(12, 0), "is_rough": True}, True),
+    ],
+)
+def test_a_winner_that_is_in_doubt_is_warned_of(least, explained, changes, is_warned_of):
+    entry = foretold(3, least, explained)
+    assert _is_in_doubt(entry._replace(proposal=replace(entry.proposal, **changes))) == is_warned_of
 
 
 def test_a_streak_that_explains_more_zeros_comes_before_a_kernel_that_was_fitted_to_them():

@@ -96,9 +96,20 @@ def verdict(ranking: Ranking, plain: Estimate, hints: Hints) -> Estimate:
         return replace(plain, confidence=confidence, refusal=refusal, rivals=rivals)
     others = _distinct([best, *ranking.entries], _WORTH_A_LOOK * best.forecast.gain)[1:]
     is_close = any(other.helps and other.forecast.gain > _CLOSE * best.forecast.gain for other in others)
-    is_narrow = is_close or best.is_unseen or best.forecast.least_gain < 0
+    is_narrow = is_close or _is_in_doubt(best)
     rivals = tuple(estimate_of(pyramid, plain, entry, hints) for entry in others[:_RIVALS])
     return replace(estimate_of(pyramid, plain, best, hints), is_narrow_win=is_narrow, rivals=rivals)
+
+
+def _is_in_doubt(entry: Entry) -> bool:
+    """Whether it may well lose, once all that speaks against it counts, or its zeros hardly fit."""
+    proposal = entry.proposal
+    if entry.forecast.least_gain + min(proposal.lead, 0) < 0:
+        return True
+    if proposal.blur.is_free:
+        return entry.is_unseen if entry.is_attested else entry.hypothesis.explained < _FAINT_ZEROS
+    # A wide disc is undone with caution only where it does not quite fit.
+    return proposal.blur.shape == "disc" and proposal.is_rough
 
 
 def _plainest(ranking: Ranking) -> Entry:
