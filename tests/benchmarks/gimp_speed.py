@@ -25,7 +25,7 @@ def unsharp_mask(layer):
 
 # The preview's part of the dialog, and for how many seconds it is watched.
 _PREVIEW, _WATCHED = np.s_[120:500:8, 40:-460], 4
-_WIDTH, _HEIGHT = 1366, 768
+_WIDTH, _HEIGHT, _PLACES = 1366, 768, 7
 
 
 def print_dialog(environment: dict[str, str], folder: Path) -> None:
@@ -40,7 +40,8 @@ def print_dialog(environment: dict[str, str], folder: Path) -> None:
             _HEIGHT, _WIDTH
         )
         dialog, times = Dialog(gimp, screen, folder), []
-        gimp.do(_PEER + "image, layer = new_image(picture)", picture=soft_page())
+        page = soft_page()
+        gimp.do(_PEER)
 
         def seconds_to_settle(start: float) -> float:
             x, y, width, height = screen.bounds(dialog.window)
@@ -51,7 +52,10 @@ def print_dialog(environment: dict[str, str], folder: Path) -> None:
                 time.sleep(0.01)
             return changed
 
-        for _ in range(3):
+        for number in range(_PLACES):
+            # A preview's cost depends on how it lies on the tiles.
+            moved = np.roll(page, (89 * number, 137 * number), (0, 1))
+            gimp.do("image, layer = new_image(picture)", picture=moved)
             start = time.perf_counter()
             gimp.start("unblur(layer, run_mode=Gimp.RunMode.INTERACTIVE, strength=1.0)")
             dialog.window = screen.window("^Unblur$")
@@ -67,7 +71,7 @@ def print_dialog(environment: dict[str, str], folder: Path) -> None:
             screen.do("key", "Tab")
             times.append((opened, first, first - opened, strength, seconds_to_settle(start)))
             dialog.close("alt+c")
-        peer = best_time(lambda: gimp.do("unsharp_mask(layer)"), 1)
+            peer = best_time(lambda: gimp.do("unsharp_mask(layer); image.delete()"), 1)
     works = (
         "The dialog opens",
         "From the call to the whole first preview",
