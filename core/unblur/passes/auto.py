@@ -42,8 +42,8 @@ _SEEN = 2 * (MARGIN + RIM)
 _NOTCHED = 16
 _LEAST_NOISE, _DARKEST = 0.0006, 0.005
 _LONG_KERNEL = 8.0  # σ
-# Tiles fill the memory that is allowed. A guard, a tone or a screen needs more, and a wide margin less.
-_SMALL_SIDE, _LARGE_SIDE, _LONG_REACH = 480, 576, 96
+# A wide margin needs less memory, and wastes more of a small tile.
+_LARGE_SIDE, _LARGEST_SIDE, _LONG_REACH = 512, 576, 96
 
 
 def _inside(rim: int) -> tuple[EllipsisType, slice, slice]:
@@ -84,9 +84,8 @@ class AutoPasses:
     @property
     def tiling(self) -> Tiling:
         if self.reach > _LONG_REACH:
-            return Tiling(_LARGE_SIDE)
-        is_plain = self.tone.is_light and not (self.hypothesis.is_guarded or self.grain.screen)
-        return Tiling() if is_plain or self._is_a_disc else Tiling(_SMALL_SIDE)
+            return Tiling(_LARGEST_SIDE)
+        return Tiling(_LARGE_SIDE) if self._is_a_disc else Tiling()
 
     def apply(self, light: Array, place: Place) -> Array:
         # The networks do not treat all directions quite alike.

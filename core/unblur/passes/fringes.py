@@ -32,8 +32,7 @@ class FringedPasses:
 
     @property
     def tiling(self) -> Tiling:
-        """A little smaller, to make room for the shifted copy."""
-        return self.passes.tiling._replace(side=self.passes.tiling.side * 15 // 16)
+        return self.passes.tiling
 
     def apply(self, light: Array, place: Place) -> Array:
         corner, result = math.hypot(place.height, place.width) / 2, light.copy()

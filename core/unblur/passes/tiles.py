@@ -20,9 +20,9 @@ _FEW_TILES = 12
 
 
 class Tiling(NamedTuple):
-    """The tiles that suit some passes. Small ones fit the cache, and large ones waste less on margins."""
+    """The tiles that suit some passes. Large ones waste less on margins, and small ones less on a preview."""
 
-    side: int = 512  # with the margins, but for the spare one
+    side: int = 480  # with the margins, but for the spare one
     spare: int = 0  # the part of the reach that most tiles do not use
     bytes_per_pixel: int = 150
 

@@ -40,11 +40,13 @@ class Preview(Gtk.Grid):
         self._box: Box | None = None
         self._before_share, self._painting, self._caveat = 0.0, False, ""
         self._dim_timer = 0
+        self._size: object = None
+        self._painted: object = None  # all that the last painting showed
         self.tool: Tool | None = None
         self._stroke: tuple[Point, Point] | None = None
         self._grip: Point | None = None  # None while the split line is held
         self._percent = Gtk.Label(width_chars=5)
-        self._canvas.connect_after("size-allocate", lambda *_: GLib.idle_add(self._resize))
+        self._canvas.connect_after("size-allocate", self._note_size)
         self.picture = self._responsive()
         self._captions = Captions(self.picture)
         self.attach(self._captions, 0, 0, 1, 1)
@@ -156,6 +158,12 @@ class Preview(Gtk.Grid):
         self._before_share = share
         self._repaint()
 
+    def _note_size(self, *_: object) -> None:
+        if (size := tuple(self._canvas.get_size())) != self._size:
+            # At a new size the canvas forgets its picture.
+            self._size, self._painted = size, None
+        GLib.idle_add(self._resize)
+
     def _resize(self) -> None:
         self.viewport.resize(*self._canvas.get_size())
 
@@ -178,6 +186,12 @@ class Preview(Gtk.Grid):
         if self._canvas.get_realized():
             self._captions.show_words(self._shown_share(), self._caveat, self.tool.hint if self.tool else "")
             dimmed = bool(self._caveat) and not self._dim_timer
-            self._canvas.paint(self.viewport, self._results, self._line(), dimmed)
             drawn = self.tool.draw(*self._stroke) if self.tool and self._stroke else []
-            self._canvas.draw_lines(self.viewport, drawn if self.tool else self._marks)
+            lines, viewport = drawn if self.tool else self._marks, self.viewport
+            patches = [patch if dimmed else patch[:2] for patch in self._results]
+            view = viewport.view, viewport.corner, viewport.zoom
+            # Often only the words are new, and painting would take time from the passes.
+            if (scene := (view, patches, self._line(), dimmed, list(lines))) != self._painted:
+                self._painted = scene
+                self._canvas.paint(viewport, self._results, self._line(), dimmed)
+                self._canvas.draw_lines(viewport, lines)
