@@ -17,7 +17,7 @@ from unblur.arrays import Box
 from unblur.measure.estimate import measure_upright
 from unblur.measure.outlines import divergence, slopes_of
 from unblur.measure.patches import binned_light
-from unblur.measure.proposers import _keep_the_finest_bell, _may_have_rolled
+from unblur.measure.proposers import _keep_the_finest_bell, _may_have_rolled, _search
 from unblur.measure.proposers.lamps import propose_trails
 from unblur.measure.proposers.shake import _doubt
 from unblur.measure.pyramid import Pyramid, read_pyramid
@@ -108,6 +108,31 @@ def test_no_roll_is_sought_where_no_kernel_gains():
     for gain, is_sought in ((0.1, False), (2, True)):
         ranking.entries = [foretold(gain, 0, explained=0)]
         assert _may_have_rolled(ranking) == is_sought
+
+
+@pytest.mark.parametrize(
+    ("gain", "explained", "is_attested", "shape", "steps"),
+    [
+        (0.8, -0.1, False, "auto", 2),
+        (0.8, 0.02, False, "auto", 4),
+        (2.5, -0.1, False, "auto", 4),
+        (0.2, -0.1, True, "auto", 4),
+        (0.8, -0.1, False, "shake", 4),
+    ],
+)
+def test_a_search_ends_early_only_if_nothing_speaks_for_a_kernel(
+    monkeypatch, gain, explained, is_attested, shape, steps
+):
+    def search(ranking, promise):
+        ranking.entries = [foretold(gain, -1, explained)._replace(is_attested=is_attested)]
+        yield from [None] * 4
+
+    ranking = copy(searched()[1])
+    monkeypatch.setattr("unblur.measure.proposers.shake.search", search)
+    ranking.entries, ranking.pool = [], ThreadPoolExecutor(1)
+    with ranking.pool:
+        _, *progress = _search(ranking, Hints(shape=shape, field="even"))
+    assert len(progress) == steps
 
 
 def test_a_doubtful_kernel_gets_a_part_of_its_correction():

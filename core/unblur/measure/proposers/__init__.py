@@ -95,8 +95,11 @@ def _search(ranking: Ranking, hints: Hints) -> Iterator[float]:
     promise = -float("inf") if is_likely and gain < _POOR else _PROMISE * max(gain, _SOME)
     if is_roll_first and gain > _POOR and ranking.best.proposal.field:
         promise = gain
-    for step, _ in enumerate(shake.search(ranking, promise), 2 + is_roll_first):
-        yield step / _STEPS
+    for step, _ in enumerate(shake.search(ranking, promise)):
+        yield (2 + is_roll_first + step) / _STEPS
+        # The first step may have been in a wrong tone, which hides the zeros.
+        if step and hints.shape == "auto" and _is_hopeless(ranking, max(gain, _POOR)):
+            break
     if hints.shape == "auto":
         ranking.add(bell_like(ranking.best.proposal))
     if may_roll and not is_roll_first and roll.is_possible and _may_have_rolled(ranking):
@@ -169,6 +172,14 @@ def _gain_to_beat(ranking: Ranking) -> float:
     blur, chances = ranking.best.proposal.blur, ranking.best.proposal.level.reading.optics
     is_unseen = blur.has_zeros and not blur.is_free and chances[blur.shape] < _WORTH_A_TRY
     return 0.0 if is_unseen else ranking.best.forecast.gain
+
+
+def _is_hopeless(ranking: Ranking, to_beat: float) -> bool:
+    """Whether nothing speaks for any kernel so far: neither lamps, nor zeros, nor a trial."""
+    kernels = [one for one in ranking.entries if one.proposal.blur.is_free]
+    return not any(one.is_attested for one in ranking.entries) and all(
+        one.hypothesis.explained < 0 and one.forecast.gain < to_beat and not one.helps for one in kernels
+    )
 
 
 def _is_doubtful(ranking: Ranking) -> bool:
