@@ -72,6 +72,11 @@ class Entry(NamedTuple):
         return self.forecast.gain * (_FREE if self.proposal.blur.is_free else 1) + self._lead
 
     @property
+    def safe_gain(self) -> float:
+        """The nearly sure gain, less any handicap. A lead does not add to it."""
+        return self.forecast.least_gain + min(self.proposal.lead, 0)
+
+    @property
     def risk(self) -> float:
         """The dB that it may well lose."""
         return max(-self.forecast.least_gain, 0)

@@ -104,7 +104,7 @@ def verdict(ranking: Ranking, plain: Estimate, hints: Hints) -> Estimate:
 def _is_in_doubt(entry: Entry) -> bool:
     """Whether it may well lose, once all that speaks against it counts, or its zeros hardly fit."""
     proposal = entry.proposal
-    if entry.forecast.least_gain + min(proposal.lead, 0) < 0:
+    if entry.safe_gain < 0:
         return True
     if proposal.blur.is_free:
         return entry.is_unseen if entry.is_attested else entry.hypothesis.explained < _FAINT_ZEROS
@@ -162,7 +162,7 @@ def estimate_of(pyramid: Pyramid, plain: Estimate, entry: Entry, hints: Hints) -
 def _hedge(entry: Entry) -> float:
     proposal, least = entry.proposal, entry.forecast.least_gain
     if proposal.blur.is_free:
-        safe = least + min(proposal.lead, 0) + _AGAINST * min(entry.hypothesis.explained, 0)
+        safe = entry.safe_gain + _AGAINST * min(entry.hypothesis.explained, 0)
         return float(np.interp(safe, _SAFE_GAIN, (_HEDGE, 1)))
     if proposal.blur.has_zeros or proposal.field:
         return 1.0
