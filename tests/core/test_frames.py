@@ -105,6 +105,22 @@ def test_a_pan_is_told_from_a_streak_over_all(angle, radius):
     assert is_a_pan(Shake(kernel), level) == bool(radius)
 
 
+@pytest.mark.parametrize(("length", "noise"), [(60, 1), (120, 1), (120, 4)])
+def test_the_noise_in_a_blank_sky_is_no_subject_of_a_pan(length, noise):
+    light = np.pad(scene("photograph", 6, 640).mean(2), [(0, 384)] * 2, "symmetric")
+    light[:400] = 0.5
+    scanned = scan(light, kernel := streak(length, 0), noise=noise, jpeg=90)
+    assert not is_a_pan(Shake(kernel), read_pyramid(Picture.of(scanned, SRGB)).levels[0])
+
+
+def test_wires_that_run_along_a_streak_are_no_subject_of_a_pan():
+    light = np.pad(scene("photograph", 6, 640).mean(2), [(0, 384)] * 2, "symmetric")
+    down, across = np.indices(light.shape)
+    light[:400] = np.where((down * np.cos(np.pi / 6) + across / 2) % 61 < 3, 0.03, 0.5)[:400]
+    scanned = scan(light, kernel := streak(40, 30), noise=3, jpeg=90)
+    assert not is_a_pan(Shake(kernel), read_pyramid(Picture.of(scanned, SRGB)).levels[0])
+
+
 def test_sharp_surroundings_do_not_echo_into_a_round_selection():
     distance, thing = np.hypot(*np.mgrid[-200:200, -200:200]), scene("photograph", 5, 400).mean(2)
     ground, cover, box = typed_page(400, 400, 20)[0], distance < 150, Box(50, 50, 300, 300)

@@ -10,11 +10,14 @@ from ..pixels.tone import to_lightness
 from ..psf.base import Blur
 from ..psf.kernels import kernel_response
 from .survey import Survey
+from .windows import ONE_WAY, coherence, variety
 
 # A streak is at most this share as wide as it is long.
 _STRAIGHT = 0.3
 # On a subject the blur is less than this share of the usual one.
 _SHARP = 0.15
+# The noise in a blank patch reads as sharp too. A subject has at least this share of the usual detail.
+_MARKED = 0.5
 # Detail is read at this σ, in blocks with this side. A usual scene's spectrum falls with this power.
 _DETAIL, _BLOCK, _FALL = 1.6, 16, 2.4
 # Percentiles of the blocks: one that holds only noise along the streak, a detailed one, one on a subject.
@@ -35,7 +38,10 @@ def is_a_pan(blur: Blur, level: Survey) -> bool:
 def _has_sharp_patches(level: Survey) -> bool:
     """This finds a subject that fills two patches, however small a part of the frame that is."""
     widths = np.exp(level.patches.log_sigma + np.abs(level.patches.stretch))[: level.clear]
-    return int(np.sum(widths < _SHARP * np.median(widths))) > 1
+    detail = variety(level.light[: level.clear])
+    sharp = np.flatnonzero((widths < _SHARP * np.median(widths)) & (detail > _MARKED * np.median(detail)))
+    # Wires and poles that run along a streak stay sharp without being followed.
+    return sum(coherence(level.light[number, None]) < ONE_WAY[0] for number in sharp) > 1
 
 
 def _spares_detail(blur: Blur, level: Survey) -> bool:

@@ -8,6 +8,8 @@ from .survey import Survey
 
 # Windows lie at least this share of their side apart.
 _APART = 0.7
+# Between these coherences, edges come to run all one way.
+ONE_WAY = (0.7, 0.9)
 
 
 def varied_boxes(level: Survey, picture: Box, side: int, count: int) -> list[Box]:

@@ -10,7 +10,7 @@ from ...options import Hints
 from ...passes.schedule import softness
 from ..proposal import Proposal, in_the_next_tone, likeliest_tone
 from ..ranking import Ranking
-from ..windows import coherence
+from ..windows import ONE_WAY, coherence
 from . import shake
 from .depth import propose_depth
 from .disc import cautious, propose_disc
@@ -40,8 +40,8 @@ _AMPLE, _EVEN = 3.5, 0.5
 _DOUBTFUL = 2.5
 # A trial at half the size misses the detail that this loses, so it must gain this share more.
 _FLATTERED = 0.35
-# Edges that all run one way cannot show a kernel. Between these coherences it falls behind by these dB.
-_ONE_WAY, _UNSHOWN = (0.7, 0.9), 4.0
+# Edges that all run one way cannot show a kernel, which then falls behind by up to these dB.
+_UNSHOWN = 4.0
 # Too large a size and too high a power both draw outlines. So a lower power leads by this times the doubt.
 _MILDER = 0.2
 _STEPS = shake.STEPS + 3
@@ -108,7 +108,7 @@ def _search(ranking: Ranking, hints: Hints) -> Iterator[float]:
     if may_roll:
         roll.doubt_even_kernels()
     level = ranking.pyramid.likeliest_level
-    doubt = float(np.interp(coherence(level.light[: level.clear]), _ONE_WAY, (0, _UNSHOWN)))
+    doubt = float(np.interp(coherence(level.light[: level.clear]), ONE_WAY, (0, _UNSHOWN)))
     ranking.handicap(lambda entry: entry.proposal.blur.is_free, doubt)
 
 

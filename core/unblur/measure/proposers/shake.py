@@ -44,7 +44,8 @@ def search(ranking: Ranking, promise: float) -> Iterator[None]:
 
     path_from_a_line = ranking.pool.submit(swept, pyramid, tone)
     found = pair(0, tone, tone)
-    found += [ranking.add([replace(path_from_a_line.result(), lead=lead)])[0].proposal]
+    bent = ranking.add([replace(path_from_a_line.result(), lead=lead)])[0].proposal
+    found.append(bent)
     if _free(ranking)[0].forecast.gain < promise:
         return
     yield
@@ -62,7 +63,10 @@ def search(ranking: Ranking, promise: float) -> Iterator[None]:
     is_page = pyramid.grain(level, start.tone).is_page
     refits = [traced, refined, partial(refined, paper=DENSE_PAPER * is_page)]
     path, *free = ranking.pool.map(lambda refit: refit(pyramid, start), refits)
-    start, *free = (replace(one, lead=lead - _doubt(pyramid, one, path)) for one in (start, *free))
+    free = [replace(one, lead=lead - _doubt(pyramid, one, path)) for one in free]
+    # Where the leader is a path itself, only its second fit can have gone astray.
+    if start is not bent:
+        start = replace(start, lead=lead - _doubt(pyramid, start, path))
     ranking.give_up(entry for entry in _free(ranking) if entry is not leader and not entry.is_attested)
     # A lead does not change the trial, so the leader keeps its forecast.
     ranking.swap(leader, leader._replace(proposal=start))
