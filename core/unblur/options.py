@@ -13,7 +13,8 @@ from .errors import ArgumentError
 from .psf.base import Blur
 from .psf.motion import SIZE_PER_LENGTH
 
-MAX_BLUR_SIZE = 200.0
+# That of a streak of 150 pixels.
+MAX_BLUR_SIZE = 250.0
 MAX_KERNEL_SIDE = 255
 
 

@@ -149,7 +149,7 @@ def test_any_memory_layout_gives_the_same_result():
     [
         *({"image": image} for image in (None, [[1]], np.zeros(5), np.zeros((0, 5)), np.zeros((9, 9, 5)))),
         *({"image": np.zeros((9, 9), dtype)} for dtype in (bool, np.int16, np.uint32, complex, object)),
-        *({"blur_size": size} for size in (np.nan, np.inf, -1, 201, "6", True)),
+        *({"blur_size": size} for size in (np.nan, np.inf, -1, 251, "6", True)),
         *({"strength": strength} for strength in (np.nan, -0.1, None)),
         *({"passes": passes} for passes in (0, -1, 1.5, 1000)),
         {"method": "best"},

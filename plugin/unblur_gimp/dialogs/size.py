@@ -7,7 +7,7 @@ from ..core import Message
 from ..language import tr
 from .automatic import AutomaticScale, Slider
 
-_SLIDER = Slider(1, 200, digits=1, start=6, gamma=3)
+_SLIDER = Slider(1, 250, digits=1, start=6, gamma=3)
 
 
 class SizeScale(AutomaticScale):
