@@ -5,11 +5,13 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
+from unblur.arrays import Turn
 from unblur.networks.fusion import AROUND, SHARES, STEPS, layers_for
 from unblur.passes.evidence import SIGNS
 
 from .fitting import PRECISION, Fitted, Job, Weights, descend
-from .fusion_cases import SIDE, Case, all_cases
+from .fusion_cases import SIDE, Case, all_cases, stored
+from .fusion_stream import Stream, turned
 from .stock import is_held_out
 
 _FINE, _COARSE, _HIDDEN, _EXPERTS = 32, 40, 32, 4
@@ -28,14 +30,12 @@ Batch = dict[str, Tensor]
 
 
 def fit(job: Job) -> Fitted:
-    scenes, steps = job.amount(1500, 12), job.amount(88000, 150)
-    learnt, held_out = (
-        all_cases(job.folder, job.seed, (n for n in range(scenes) if is_held_out(n) == kept), job.photographs)
-        for kept in (False, True)
-    )
-    # A tiny fit may have none in colour.
-    coloured, whitening = [case for case in learnt if "colour" in case], _whitening(learnt)
-    weights = job.start("fusion", new_weights(len(learnt[0]["facts"])))
+    scenes, steps = job.amount(4200, 12), job.amount(120000, 150)
+    learnt = [number for number in range(scenes) if not is_held_out(number)]
+    stream = Stream(stored(job.folder, job.seed, learnt, job.photographs), len(learnt))
+    stream.advance(0)
+    whitening = _whitening(stream.cases)
+    weights = job.start("fusion", new_weights(len(stream.cases[0]["facts"])))
     if "fusion" in job.onwards:
         weights["in"] = weights["in"] @ whitening.inverse()
 
@@ -43,8 +43,10 @@ def fit(job: Job) -> Fitted:
         return weights | {"in": weights["in"] @ whitening}
 
     def loss(random: np.random.Generator) -> Tensor:
-        cases = [learnt[n] for n in random.integers(len(learnt), size=_GREY)]
-        cases += [coloured[n] for n in random.integers(len(coloured), size=_COLOURED)] if coloured else []
+        cases = [stream.cases[n] for n in random.integers(len(stream.cases), size=_GREY)]
+        # A tiny fit may have none in colour.
+        if stream.coloured:
+            cases += [stream.coloured[n] for n in random.integers(len(stream.coloured), size=_COLOURED)]
         batch = _batch(random, cases, _CROP, len(cases) - _GREY)
         found = shares(
             whitened(), batch["signs"], batch["facts"] + _JITTER * torch.randn_like(batch["facts"])
@@ -52,8 +54,9 @@ def fit(job: Job) -> Fitted:
         found.register_hook(_tamed)
         return _loss(found, batch)
 
-    descend(weights, loss, steps, rate=2e-3, decay=0.03, job=job, name="fusion")
-    inputs = {"scenes": scenes, "frames": len(learnt), "steps": steps, "photographs": bool(job.photographs)}
+    descend(weights, loss, steps, rate=2e-3, decay=0.03, job=job, name="fusion", advance=stream.advance)
+    inputs = {"scenes": scenes, "frames": stream.drawn, "steps": steps, "photographs": bool(job.photographs)}
+    held_out = all_cases(job.folder, job.seed, filter(is_held_out, range(scenes // 3)), job.photographs)
     fitted = job.partly_back("fusion", whitened(), _ONWARDS)
     return Fitted(fitted, inputs, validation(fitted, held_out))
 
@@ -130,19 +133,23 @@ def _tamed(gradients: Tensor) -> Tensor:
 
 
 def _batch(random: np.random.Generator, cases: list[Case], side: int, coloured: int) -> Batch:
-    """A crop of each case. The last so many have their colour too."""
+    """A crop of each case, mirrored in any way. The last so many have their colour too."""
     corners = random.integers(SIDE // 2 - side + 1, size=(len(cases), 2))
-    crops = [(case, y, x) for case, (y, x) in zip(cases, corners, strict=True)]
+    # None is transposed, since the passes lay a page down with its lines across.
+    turns = [Turn(*flips) for flips in (random.random((len(cases), 2)) < 0.5).tolist()]
+    crops = [(case, y, x, turn) for case, (y, x), turn in zip(cases, corners, turns, strict=True)]
     batch = {name: np.stack([case[name] for case in cases]) for name in ("facts", "scale")}
-    batch["signs"] = np.stack([case["signs"][y : y + side, x : x + side] for case, y, x in crops], 2)
+    batch["signs"] = np.stack(
+        [turned("signs", case["signs"][y : y + side, x : x + side], turn) for case, y, x, turn in crops], 2
+    )
     for name in _OF_GREY + _OF_COLOUR * bool(coloured):
         batch[name] = np.stack(
             [
-                case[name][..., y + _RIM : y + side - _RIM, x + _RIM : x + side - _RIM]
-                for case, y, x in (crops if name in _OF_GREY else crops[-coloured:])
+                turned(name, case[name][..., y + _RIM : y + side - _RIM, x + _RIM : x + side - _RIM], turn)
+                for case, y, x, turn in (crops if name in _OF_GREY else crops[-coloured:])
             ]
         )
-    tensors = {name: torch.from_numpy(values) for name, values in batch.items()}
+    tensors = {name: torch.from_numpy(np.ascontiguousarray(values)) for name, values in batch.items()}
     return {name: values if name == "signs" else values.float() for name, values in tensors.items()}
 
 

@@ -86,8 +86,12 @@ def descend(
     decay: float,
     job: Job,
     name: str,
+    advance: Callable[[float], None] | None = None,
 ) -> None:
-    """Muon for the large matrices and AdamW for the rest, at a falling rate. It resumes a broken run."""
+    """Muon for the large matrices and AdamW for the rest, at a falling rate. It resumes a broken run.
+
+    `advance` is told the progress before each step.
+    """
     for weight in weights.values():
         weight.requires_grad_()
     large = {name for name, weight in weights.items() if weight.ndim > 1 and min(weight.shape[-2:]) >= 16}
@@ -100,6 +104,8 @@ def descend(
     rate *= _GENTLE if name in job.onwards else 1
     path, recent = job.folder / f"{name}-{job.seed}-{steps}.state", []
     for step in range(_resumed(path, weights, optimisers) + 1, steps + 1):
+        if advance:
+            advance(step / steps)
         random = np.random.default_rng([job.seed, step])
         torch.default_generator.manual_seed(int(random.integers(2**62)))
         (value := loss(random)).backward()

@@ -1,7 +1,7 @@
 """The evidence on generated frames beside their right answers, for `fit_fusion.py`."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -65,8 +65,12 @@ class _Attempt(NamedTuple):
 
 def all_cases(folder: Path, seed: int, scenes: Iterable[int], photographs: Path | None) -> list[Case]:
     """Arrays are values × rows × columns, in cells of 2×2. Only the signs have their values last."""
-    paths = on_all_cores(partial(_stored_cases, folder, seed, photographs), scenes)
-    return [dict(np.load(path)) for group in paths for path in group]
+    return [dict(np.load(path)) for paths in stored(folder, seed, scenes, photographs) for path in paths]
+
+
+def stored(folder: Path, seed: int, scenes: Iterable[int], photographs: Path | None) -> Iterator[list[Path]]:
+    """The files of each scene's cases. Later ones are made while the first are used."""
+    return on_all_cores(partial(_stored_cases, folder, seed, photographs), scenes)
 
 
 def _stored_cases(folder: Path, seed: int, photographs: Path | None, number: int) -> list[Path]:

@@ -14,8 +14,8 @@ from .inversion import Deconvolved
 from .neighbourhood import local_mean
 
 # There are five signs for each pixel, and more for each cell.
-_FOR_PIXELS, _FOR_CELLS = 20, 11
-SIGNS = _FOR_PIXELS + _FOR_CELLS
+FOR_PIXELS, _FOR_CELLS = 20, 11
+SIGNS = FOR_PIXELS + _FOR_CELLS
 # A pass counts down to this light below black.
 _BELOW_BLACK = 0.004
 # A spread has at least this share of the noise, and a contrast this share of the squared span.
@@ -54,7 +54,7 @@ def gather_evidence(grey: Array, passes: Deconvolved, noise: float, radius: int,
     contrast = np.sqrt(_OF_SPAN * span * span + spread(steps[2]) + np.float32(noise * noise))
     unexplained, inverse = np.sqrt(spread(steps[3])), 1 / contrast
     signs = np.zeros((SIGNS, *level.shape), np.float32)
-    fine, coarse = signs[:_FOR_PIXELS].reshape(5, *lightness.shape), signs[_FOR_PIXELS:]
+    fine, coarse = signs[:FOR_PIXELS].reshape(5, *lightness.shape), signs[FOR_PIXELS:]
     np.multiply(steps[:3], inverse, out=fine[:3])
     np.divide(steps[3], contrast / 4 + unexplained, out=fine[3])
     np.subtract(lightness, local_mean(level, 1), out=fine[4])
@@ -78,5 +78,5 @@ def add_channels(signs: Array, planes: Array, colour: Colour | None, noise: floa
         powers = np.einsum("pkrc,pkrc->prc", change, change) / len(planes)
         mild, bold = (0.5 * np.log(local_mean(power, 1) + _LEAST_POWER) for power in powers)
         signs[-3], signs[-2] = _LOG_SCALE * mild + _COLOUR_OFFSET, bold - mild
-        signs[-1] = 0.5 * mild - _LOG_SCALE * signs[_FOR_PIXELS + 1]
+        signs[-1] = 0.5 * mild - _LOG_SCALE * signs[FOR_PIXELS + 1]
         signs[-3:] *= colour.need
