@@ -28,7 +28,7 @@ class Hypothesis:
     model_error: float = GIVEN_ERROR  # the relative error to expect in the blur's response
     undone: float = 1.0  # the share of the blur's size that the passes undo
     scale: int = 1  # they work on a picture that is reduced at least this many times
-    turn: Turn = _NO_TURN  # that lays all its mirror images down alike, with a page's lines across
+    turn: Turn = _NO_TURN  # that lays the picture and its mirror images down alike
     # What speaks for it, as the score network takes it. What the user vouches for has none, and no guard.
     support: tuple[float, ...] = ()
     leniency: float = 1.0  # multiplies the guard's shares. If infinite, only too steep an edge is spared

@@ -133,10 +133,9 @@ def _tamed(gradients: Tensor) -> Tensor:
 
 
 def _batch(random: np.random.Generator, cases: list[Case], side: int, coloured: int) -> Batch:
-    """A crop of each case, mirrored in any way. The last so many have their colour too."""
+    """A crop of each case, laid down in any way. The last so many have their colour too."""
     corners = random.integers(SIDE // 2 - side + 1, size=(len(cases), 2))
-    # None is transposed, since the passes lay a page down with its lines across.
-    turns = [Turn(*flips) for flips in (random.random((len(cases), 2)) < 0.5).tolist()]
+    turns = [Turn(*flips) for flips in (random.random((len(cases), 3)) < 0.5).tolist()]
     crops = [(case, y, x, turn) for case, (y, x), turn in zip(cases, corners, turns, strict=True)]
     batch = {name: np.stack([case[name] for case in cases]) for name in ("facts", "scale")}
     batch["signs"] = np.stack(

@@ -51,13 +51,6 @@ def test_the_papers_own_marks_stay_calm(sigma, mark):
     assert steps(restored[BLANK]) < 1.3 * steps(scanned[BLANK])
 
 
-@pytest.mark.parametrize("size", [(300, 480), (480, 300)], ids=["portrait", "landscape"])
-@pytest.mark.parametrize("is_sideways", [False, True])
-def test_the_passes_see_a_pages_lines_run_across(size, is_sideways):
-    scanned = scan(typed_page(*size)[0], 2)
-    assert unblur.estimate(scanned.T if is_sideways else scanned).turn.transposed == is_sideways
-
-
 @pytest.mark.parametrize("sigma", [2.4, 2.8])
 def test_the_strokes_of_small_print_come_apart(sigma):
     scanned, middle = scan(TYPE, sigma), to_levels(0.45)

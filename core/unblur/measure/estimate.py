@@ -79,7 +79,7 @@ def _turned_back(found: Estimate, turn: Turn) -> Estimate:
         grain=grain(found),
         field=found.field and found.field.turned(turn.back),
         fringes=found.fringes and (found.fringes[0].turned(turn.back), found.fringes[1].turned(turn.back)),
-        turn=turn._replace(transposed=turn.transposed != found.turn.transposed),
+        turn=turn,
         rivals=tuple(_turned_back(rival, turn) for rival in found.rivals),
         untried=found.untried and replace(found.untried, grain=grain(found.untried)),
     )

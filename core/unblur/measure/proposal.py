@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Turn
 from ..hypothesis import FIELD_ERROR, ROUGH_ERROR, Hypothesis
 from ..pixels.tone import EDITED, LIGHT, NEGATIVE, TONES, Tone
 from ..psf.base import Blur
@@ -114,9 +113,7 @@ def completed(pyramid: Pyramid, proposal: Proposal, local: str | None = None) ->
     support = (*_of_the_picture(pyramid, level), *_of_the_blur(pyramid, proposal, form), explained, undone)
     grain = pyramid.grain(level, tone)
     grain = grain if grain.colourful else replace(grain, boosted=min(grain.boosted, proposal.noise))
-    # The fusion network restores type best whose lines run across.
-    turn = Turn(transposed=bool(grain.is_page) and pyramid.lines_run_down)
-    found = Hypothesis(blur, grain, tone, proposal.field, error, undone, proposal.scale, turn)
+    found = Hypothesis(blur, grain, tone, proposal.field, error, undone, proposal.scale)
     if blur.is_round and not (blur.is_free or proposal.is_rough) and explained > FEW_ZEROS:
         found = replace(found, noise_to_slopes=pyramid.noise_to_slopes(blur, level, tone))
     is_local = bool(form) and not blur.is_free

@@ -115,12 +115,6 @@ class Pyramid:
         reading = self.levels[0].reading
         return reading.optics["sharp"] > 1 / 2 and reading.confidence > _UNSURE
 
-    @cached_property
-    def lines_run_down(self) -> bool:
-        """For a page of type. Ink and paper even out across its lines, but not along them."""
-        grey = self.likeliest_level.light.mean(1)
-        return bool(grey.mean(1).var(1).sum() > grey.mean(2).var(1).sum())
-
     def grain(self, level: Survey, tone: Tone) -> Grain:
         if level.binning not in self._grains:
             found = read_grain(self.picture, self.values, self.levels[0], level, self.span)
