@@ -55,6 +55,8 @@ def fit(job: Job) -> Fitted:
         return _loss(found, batch)
 
     descend(weights, loss, steps, rate=2e-3, decay=0.03, job=job, name="fusion", advance=stream.advance)
+    # A fit that resumes at its end takes no step, and would record too few frames.
+    stream.advance(1)
     inputs = {"scenes": scenes, "frames": stream.drawn, "steps": steps, "photographs": bool(job.photographs)}
     held_out = all_cases(job.folder, job.seed, filter(is_held_out, range(scenes // 3)), job.photographs)
     fitted = job.partly_back("fusion", whitened(), _ONWARDS)

@@ -8,18 +8,18 @@ reference. None changes when the picture is turned or mirrored.
 import numpy as np
 
 from ..arrays import Array, halved
-from .evidence import Evidence
+from .evidence import FOR_PIXELS, Evidence
 
 SYMPTOMS = 36
-_FIRST_OF_CELLS, _OF_CELLS = 20, 8  # among the signs
+_OF_CELLS = 8  # of the signs
 # Keeps the roots and ratios of what is nearly 0 tame.
 _FAINT = np.float32(1e-4)
 
 
 def symptoms_of(found: Evidence) -> Array:
     """Rows × columns × SYMPTOMS. The evidence must have even sides, and these are spoilt where it is."""
-    mild, bold, repeated, residual, detail = found.signs[:_FIRST_OF_CELLS].reshape(5, *found.lightness.shape)
-    of_cells, inverse = found.signs[_FIRST_OF_CELLS:][:_OF_CELLS], 1 / found.contrast
+    mild, bold, repeated, residual, detail = found.signs[:FOR_PIXELS].reshape(5, *found.lightness.shape)
+    of_cells, inverse = found.signs[FOR_PIXELS:][:_OF_CELLS], 1 / found.contrast
     lightness, steps = found.lightness, found.steps
     before, after, eased = (
         _slopes(part) * inverse for part in (lightness, lightness + steps[2], lightness + steps[0])
